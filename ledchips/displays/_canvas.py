@@ -12,12 +12,12 @@ if TYPE_CHECKING:
     from ledchips.displays._face import Face
     from ledchips.typing import Color, Font, Picture, Surface
 
-_FAR = const(30000)  # CircuitPython's coordinates are 16 bits
+FAR = const(30000)  # CircuitPython's coordinates are 16 bits
 _WHITE = const(0xFFFFFF)
 
 
 def _whole(*numbers: int) -> "list[int]":
-    return [integer("a coordinate", number, -_FAR, _FAR) for number in numbers]
+    return [integer("a coordinate", number, -FAR, FAR) for number in numbers]
 
 
 class Canvas:
@@ -79,7 +79,7 @@ class Canvas:
     ) -> None:
         """Draw a rectangle from its top left corner."""
         x, y = _whole(x, y)
-        width, height = integer("width", width, 0, _FAR), integer("height", height, 0, _FAR)
+        width, height = integer("width", width, 0, FAR), integer("height", height, 0, FAR)
         boxes = [0, 0, width, height]
         if not flag("fill", fill) and width > 2 and height > 2:
             boxes = [
@@ -95,7 +95,7 @@ class Canvas:
         from ledchips.displays._circle import circle
 
         x, y = _whole(x, y)
-        boxes = circle(integer("radius", radius, 0, _FAR), flag("fill", fill))
+        boxes = circle(integer("radius", radius, 0, FAR), flag("fill", fill))
         self._pen.stamp(boxes, x, y, 1, self._ink(color))
 
     def blit(
@@ -127,7 +127,7 @@ class Canvas:
     ) -> None:  # fmt: skip
         """Write from the top left corner, in `font` or the canvas's. With none: a line of ASCII."""
         x = integer("x", x, -(10**9), 10**9)
-        y = integer("y", y, -_FAR, _FAR)
+        y = integer("y", y, -FAR, FAR)
         ink = self._ink(color)
         built_in = font is None and self._font is None and scale == 1
         plain = isinstance(text, str) and (not text or " " <= min(text) <= max(text) <= "~")

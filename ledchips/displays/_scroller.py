@@ -3,16 +3,13 @@
 from array import array
 
 from ledchips._checks import integer, refuse
-from ledchips._runtime import const
-from ledchips.displays._canvas import Canvas
+from ledchips.displays._canvas import FAR, Canvas
 from ledchips.displays._text import prepare
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ledchips.displays._face import Boxes
     from ledchips.typing import Color, Font
-
-_FAR = const(30000)
 
 
 class Scroller:
@@ -30,7 +27,7 @@ class Scroller:
             raise refuse(TypeError, "canvas", "a Canvas", canvas)
         face, scale = prepare(canvas, text, scale, font)
         width, height = face.size(text, scale)
-        y = (canvas.height - height) // 2 if y is None else integer("y", y, -_FAR, _FAR)
+        y = (canvas.height - height) // 2 if y is None else integer("y", y, -FAR, FAR)
         self._canvas, self._scale, self._ink = canvas, scale, canvas._ink(color)
         self._paper = None if background is None else canvas._ink(background)
 

@@ -61,7 +61,7 @@ class Panel(Scanned):
         colors = order_offsets(order if isinstance(order, str) else "RGB")
         scan.channels = 3 if bus.color else 1
         ports = bus.ports
-        lanes = bus.data_lines // ports // scan.channels  # of each port
+        lanes = bus.port_lines // scan.channels
         scan.colors = (colors if bus.color else b"\0") * lanes
         serpentine, mirror = flag("serpentine", serpentine), flag("mirror", mirror)
         turn = integer("rotation", rotation, 0, 270)

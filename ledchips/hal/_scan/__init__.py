@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from ledchips.hal._contracts import Platform, Scan, ScanEngine, SharedSpi
 
-_PORT_PINS = const(6)
+PORT_PINS = const(6)
 _MOST_DATA_PINS = const(18)
 _MOST_ADDRESS_PINS = const(16)
 
@@ -59,10 +59,11 @@ class ScanBus:
         if self.color and len(data) not in (3, 6, 12, 18):
             allowed = "3 or 6 pins, or 12 or 18 for parallel chains"
             raise refuse(ValueError, "the data of a color panel", allowed, data)
-        if len(data) > _PORT_PINS:
+        if len(data) > PORT_PINS:
             if not self.color:
                 raise refuse(ValueError, "the data of a one-color panel", "1 to 6 pins", data)
-            self.ports = len(data) // _PORT_PINS
+            self.ports = len(data) // PORT_PINS
+        self.port_lines = len(data) // self.ports
         if engine not in (None, "pio", "dpi", "spi", "bitbang"):
             raise refuse(ValueError, "engine", "dpi, pio, spi or bitbang", engine)
         if engine == "spi" and len(data) > 1:

@@ -81,8 +81,7 @@ class DpiScan(DpiStream):
         self._judge(self.hz)
         # The idle frame's blanking turns OE on, whatever the row drivers and the latches hold.
         self.pulse(scan.flush or scan.rows[0], 0, 0)
-        port_lines = self._bus.data_lines // self._bus.ports
-        nothing = (1 << port_lines) - 1 if self._bus.data_active_low else 0
+        nothing = (1 << self._bus.port_lines) - 1 if self._bus.data_active_low else 0
         latch = self._latch(len(scan.rows) - 1, scan.depth - 1)
         self.send(bytes((nothing,)) * scan.clocks, latch, "both" if dual_edge else "rising")
         self._idle = self._idle_frame()

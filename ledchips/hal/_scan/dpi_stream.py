@@ -4,16 +4,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ledchips.hal._scan.dpi_plan import DpiPlan
+from ledchips.hal._scan.engine import word_of
 
 if TYPE_CHECKING:
     from ledchips.hal._contracts import Draw, Raster, Scan
     from ledchips.hal._scan import ScanBus
 
 _WORD = 4  # bytes, the lowest first
-
-
-def _word(levels: int, masks: Sequence[int]) -> int:
-    return sum(mask for index, mask in enumerate(masks) if (levels >> index) & 1)
 
 
 def _held(word: int, ticks: int) -> bytes:
@@ -39,11 +36,11 @@ class DpiStream(DpiPlan):
         self._clk, self._le, self._oe = masks[-3:]
         self._dark = 0 if bus.oe_active_high else self._oe
         self._nothing = sum(data) if bus.data_active_low else 0
-        pins = bus.data_lines // bus.ports
+        pins = bus.port_lines
         ports = [data[first : first + pins] for first in range(0, len(data), pins)]
         self._planes = [bytearray(len(scan.rows) * scan.depth * scan.clocks) for _ in ports]
         # For each byte of a word that has data pins, a table for each port.
-        words = [b"".join(_held(_word(byte, port), 1) for byte in range(256)) for port in ports]
+        words = [b"".join(_held(word_of(byte, port), 1) for byte in range(256)) for port in ports]
         self._tables = {
             lane: [table[lane::_WORD] for table in words]
             for lane, has_data in enumerate(_held(sum(data), 1))
@@ -94,7 +91,7 @@ class DpiStream(DpiPlan):
         steps = (self._steps_back if index else scan.rows)[row]
         address = _held(0, guard)
         for levels in steps:
-            address += _held(_word(levels, self._address_masks), self._step_ticks)
+            address += _held(word_of(levels, self._address_masks), self._step_ticks)
         address += address[-_WORD:] * (at - len(address) // _WORD)
         words = _number(shifts) | _number(light) | _number(address)
         return words.to_bytes(_WORD * width, "little"), starts

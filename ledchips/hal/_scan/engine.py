@@ -5,11 +5,18 @@ from ledchips._runtime import const, warn
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from ledchips.hal._contracts import Scan
     from ledchips.hal._scan import ScanBus
 
 USUAL_HZ = const(240)
 _FLICKER_HZ = const(100)
+
+
+def word_of(levels: int, masks: "Sequence[int]") -> int:
+    """The `levels` of some pins, each moved to its place in a word of all pins."""
+    return sum(mask for index, mask in enumerate(masks) if (levels >> index) & 1)
 
 
 class Engine:

@@ -80,8 +80,7 @@ class PioScan(PioStream):
     def pulse(self, steps: "Sequence[int]", dark_ns: int, lit_ns: int) -> None:
         words = max(4, self._ticks(dark_ns) // (16 * self._cycles) + 1)
         blocks = [self._walk(steps), self._counts(0, 0, 16 * words, 0, False)]
-        port_lines = self._bus.data_lines // self._bus.ports
-        ones = self._data(bytes(((1 << port_lines) - 1,)) * 16, self._levels, 0, False)
+        ones = self._data(bytes(((1 << self._bus.port_lines) - 1,)) * 16, self._levels, 0, False)
         blocks += [ones] * words
         if lit_ns:
             clocks = max(2, self._ticks(lit_ns) // self._cycles)

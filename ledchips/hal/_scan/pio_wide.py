@@ -5,13 +5,12 @@ from struct import pack
 from ledchips import HardwareError
 from ledchips._kernels import planes
 from ledchips._runtime import const
+from ledchips.hal._scan.engine import word_of
 from ledchips.hal._scan.pio import PioScan
 from ledchips.hal._scan.pio_plan import STEP_TICKS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from ledchips.hal._contracts import Data, Draw, Edges, Pio, Scan
     from ledchips.hal._scan import ScanBus
     from ledchips.hal._scan.pio_stream import Steps
@@ -22,10 +21,6 @@ _CLK = const(1 << 17)
 _ONLY_SIDE_PIN = const(0x1000)  # in an instruction
 _ANOTHER_STEP_AT = const(31)
 _MOST_CYCLES = const(32)  # a bit: an instruction lasts up to 16, and CLK's high time is one
-
-
-def _word(levels: int, masks: "Sequence[int]") -> int:
-    return sum(mask for index, mask in enumerate(masks) if (levels >> index) & 1)
 
 
 class WideScan(PioScan):
@@ -57,11 +52,10 @@ class WideScan(PioScan):
         if count > 31:
             raise HardwareError("the PIO needs a panel's pins within 31 GPIOs of each other")
         masks = [1 << (pin - first) for pin in gpios[:-1]]
-        port_lines = bus.data_lines // bus.ports
         # A byte's pins on each port, and on all ports at once.
         self._port_tables = [
-            [_word(byte, masks[pin:]) for byte in range(1 << port_lines)]
-            for pin in range(0, bus.data_lines, port_lines)
+            [word_of(byte, masks[pin:]) for byte in range(1 << bus.port_lines)]
+            for pin in range(0, bus.data_lines, bus.port_lines)
         ]
         self._table = [sum(words) for words in zip(*self._port_tables)]
         self._address_masks = masks[bus.data_lines : -2]
@@ -80,7 +74,7 @@ class WideScan(PioScan):
         return 0 if self._counted else STEP_TICKS
 
     def _step(self, levels: int, wait: int, more: bool) -> bytes:
-        word = _word(levels, self._address_masks) | (self._le_mask if levels & _LE else 0)
+        word = word_of(levels, self._address_masks) | (self._le_mask if levels & _LE else 0)
         word |= self._clk_mask if levels & _CLK else 0
         return pack("<II", word | self._dark_mask, wait | (more << _ANOTHER_STEP_AT))
 
@@ -91,7 +85,7 @@ class WideScan(PioScan):
         return super()._counts(lit, lit_clocks, clocks, 0, dual_edge)  # LE is in the data
 
     def _data(self, data: "Data", levels: int, latch: int, dual_edge: bool) -> bytes:
-        address = _word(levels, self._address_masks) | self._dark_mask
+        address = word_of(levels, self._address_masks) | self._dark_mask
         return b"".join(
             pack(
                 "<I",

@@ -2,17 +2,15 @@
 
 from array import array
 
-from ledchips._runtime import const
 from ledchips.hal._chain.spi import SpiLatch
 from ledchips.hal._chain.writes import Writes
+from ledchips.hal._scan import PORT_PINS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from ledchips.hal._contracts import Data, Edges, Platform, Port, Shift, Spi
-
-_PORT_PINS = const(6)
 
 
 def joined(ports: "Sequence[Data]") -> memoryview:
@@ -21,7 +19,7 @@ def joined(ports: "Sequence[Data]") -> memoryview:
         return memoryview(ports[0])
     levels = array("I", iter(ports[-1]))  # without `iter`, four bytes would make one item
     for port in reversed(ports[:-1]):
-        levels = array("I", ((later << _PORT_PINS) | byte for later, byte in zip(levels, port)))
+        levels = array("I", ((later << PORT_PINS) | byte for later, byte in zip(levels, port)))
     return memoryview(levels)
 
 
@@ -78,7 +76,7 @@ class PortsShifter(PinShifter):
 
     def __init__(self, port: "Port", data_lines: int) -> None:
         super().__init__(port, data_lines)
-        self._ports = data_lines // _PORT_PINS
+        self._ports = data_lines // PORT_PINS
 
     def pack(self, plane: "Data") -> "Data":
         """The same plane for every port."""

@@ -168,8 +168,7 @@ class SoftwareScan(Engine):
 
     def _clock_for(self, ns: int, least_words: int) -> None:
         ticks_us = self._bus.platform.ticks_us
-        port_lines = self._bus.data_lines // self._bus.ports
-        ones = self._shifter.pack(bytes(((1 << port_lines) - 1,)) * 16)
+        ones = self._shifter.pack(bytes(((1 << self._bus.port_lines) - 1,)) * 16)
         start = ticks_us()
         while least_words > 0 or (ticks_us() - start) & _TICKS <= ns // 1000:
             self._shifter.send(ones, None, "rising")
