@@ -151,9 +151,11 @@ class Scanned(Fields, Driver):
     @exclusive
     def show(self) -> None:
         """Show the picture, whole, from the next refresh on."""
-        self._check_open()
-        self._engine.show(self._bound_draw)
-        if not self._engine.running:
+        if not self._open:  # a board would take a fiftieth longer with the call
+            self._check_open()
+        engine = self._engine
+        engine.show(self._bound_draw)
+        if not engine.running:
             self._resume()
 
     # The refresh

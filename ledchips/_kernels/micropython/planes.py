@@ -1,7 +1,7 @@
 """Bit planes in machine code: Thumb on an ARM, and viper elsewhere.
 
-A table's word gives a value's bits one to a nibble, so three pins fill eight planes in one word.
-Its four bytes have planes 0 to 3 in their low nibbles, and planes 4 to 7 in their high ones.
+A table's word has a value's planes 0 to 3 in bit 0 of its four bytes, and planes 4 to 7 in bit 3.
+So three pins fill eight planes in one word, and two such words trade halves to make eight bytes.
 """
 
 from array import array
@@ -25,19 +25,23 @@ _EACH_BYTE = const(0x01010101)
 class Planes:
     def __init__(self, scan: "Scan", levels: "Iterable[int]") -> None:
         self._scan = scan
-        self._tables = tables = [bytearray(1024) for _ in range(0, scan.depth, 8)]
+        tables = [bytearray(1024) for _ in range(0, scan.depth, 8)]
         for value, level in enumerate(levels):
             for plane in range(scan.depth):
                 bit = (level >> plane) & 1
-                tables[plane >> 3][4 * value + (plane & 3)] |= bit << (plane & 4)
-        channels, colors = scan.channels, scan.colors
-        lane_size = len(scan.rows) * scan.clocks * channels
-        pins = (1 << len(colors)) - 1
-        masks = (pins & 0o07) * _EACH_BYTE, (pins & 0o70) * _EACH_BYTE
-        # The kernels' arguments: see `planes_viper.transpose`.
-        self._job = job = array("i", (0, scan.clocks, 0, 0, 0, 0, channels) + masks + (0,) * 6)
+                tables[plane >> 3][4 * value + (plane & 3)] |= bit << (3 if plane & 4 else 0)
+        channels, colors, rows = scan.channels, scan.colors, len(scan.rows)
+        offsets = [0] * 6
         for pin, color in enumerate(colors):
-            job[9 + pin] = pin // channels * lane_size + color
+            offsets[pin] = pin // channels * rows * scan.clocks * channels + color
+        pins = (1 << len(colors)) - 1
+        masks = [(pins & 0o07) * _EACH_BYTE, (pins & 0o70) * _EACH_BYTE]
+        # The kernels' arguments: see `planes_viper.transpose`.
+        shape = offsets + [0, 0, 0, rows, scan.clocks, channels] + masks
+        self._passes = [
+            (array("i", shape + [left - 1, min(left, 8)]), table)
+            for left, table in zip(range(scan.depth, 0, -8), tables)
+        ]
         if scan.places:
             from ledchips._kernels.micropython.planes_viper import gather
 
@@ -49,19 +53,15 @@ class Planes:
     def write(
         self, picture: bytearray, frame: bytearray, start: int, row_stride: int, plane_stride: int
     ) -> None:
-        scan, job = self._scan, self._job
+        scan = self._scan
         if scan.places:
             self._gather(self._wired, picture, scan.places, scan.channels)
             picture = self._wired
-        left = scan.depth
-        for table in self._tables:
-            job[0] = len(scan.rows)
-            job[2] = start + (left - 1) * plane_stride
-            job[3] = plane_stride
-            job[4] = row_stride - scan.clocks
-            job[5] = 8 if left > 8 else left
+        for job, table in self._passes:
+            job[6] = start
+            job[7] = row_stride
+            job[8] = plane_stride
             transpose(job, frame, picture, table)
-            left -= 8
 
 
 class Spreader:

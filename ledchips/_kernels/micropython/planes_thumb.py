@@ -3,125 +3,144 @@
 import micropython
 from micropython import const
 
-# The assembler has no loads at an offset in a register, so these two are given as numbers.
-_PICTURE_BYTE = const(0x5D96)  # ldrb r6, [r2, r6]
-_TABLE_WORD = const(0x599E)  # ldr r6, [r3, r6]
+# The assembler lacks these instructions, so they are given as numbers.
+_FIRST_OFFSETS = const(0xC870)  # ldm r0!, {r4, r5, r6}
+_SECOND_OFFSETS = const(0xC8E0)  # ldm r0!, {r5, r6, r7}
+_PICTURE_BYTE = const(0x5C10)  # ldrb rN, [r2, rN]
+_TABLE_WORD = const(0x5818)  # ldr rN, [r3, rN]
+_R = const(0x41)  # times N, for those two
+_STORE_UPPER = const(0x55F5)  # strb r5, [r6, r7]
+_NEXT_PLANE = const(0x4456)  # add r6, r10
+_NEXT_PIXEL = const(0x4472)  # add r2, lr
+_COMPARE_END = const(0x4561)  # cmp r1, r12
 
 
 @micropython.asm_thumb
 def transpose(r0, r1, r2, r3):  # job, frame, picture, table
-    ldr(r4, [r0, 8])
-    add(r1, r1, r4)
+    mov(r4, r8)
+    mov(r5, r9)
+    mov(r6, r10)
+    mov(r7, r11)
+    push({r4, r5, r6, r7})
+
+    ldr(r4, [r0, 48])
+    mov(r8, r4)  # the first three pins
+    ldr(r5, [r0, 52])
+    orr(r4, r5)
+    mov(r9, r4)  # all pins
+    ldr(r4, [r0, 44])
+    mov(lr, r4)  # bytes a pixel
+    ldr(r4, [r0, 32])
+    ldr(r5, [r0, 56])
+    mul(r5, r4)
+    add(r1, r1, r5)
+    ldr(r5, [r0, 24])
+    add(r1, r1, r5)  # the lowest plane
+    neg(r4, r4)
+    mov(r10, r4)  # from a plane to the next
+    lsl(r4, r4, 2)
+    ldr(r5, [r0, 60])
+    cmp(r5, 8)
+    beq(eight)
+    mov(r4, 0)
+    label(eight)
+    mov(r11, r4)  # from a plane to the fourth after it, or 0 with under eight
+
+    ldr(r7, [r0, 36])  # the rows left
     label(row)
-    ldr(r4, [r0, 4])
+    push({r1, r7})
+    ldr(r4, [r0, 40])
     add(r4, r4, r1)
     mov(r12, r4)  # where this row ends
 
-    # Pins 5, 4 and 3 meet in r4.
+    # Pins 0, 1 and 2 meet in r4.
     label(clock)
-    ldr(r6, [r0, 56])
-    data(2, _PICTURE_BYTE)
+    data(2, _FIRST_OFFSETS)
+    data(2, _PICTURE_BYTE + 4 * _R, _PICTURE_BYTE + 5 * _R, _PICTURE_BYTE + 6 * _R)
+    lsl(r4, r4, 2)
+    lsl(r5, r5, 2)
     lsl(r6, r6, 2)
-    data(2, _TABLE_WORD)
-    lsl(r4, r6, 1)
-    ldr(r6, [r0, 52])
-    data(2, _PICTURE_BYTE)
+    data(2, _TABLE_WORD + 4 * _R, _TABLE_WORD + 5 * _R, _TABLE_WORD + 6 * _R)
+    lsl(r5, r5, 1)
     lsl(r6, r6, 2)
-    data(2, _TABLE_WORD)
-    orr(r4, r6)
-    lsl(r4, r4, 1)
-    ldr(r6, [r0, 48])
-    data(2, _PICTURE_BYTE)
-    lsl(r6, r6, 2)
-    data(2, _TABLE_WORD)
+    orr(r4, r5)
     orr(r4, r6)
 
-    # From here on r4 has planes 0 to 3, and r5 planes 4 to 7.
-    ldr(r6, [r0, 32])
-    lsr(r5, r4, 1)
-    and_(r5, r6)
-    lsl(r4, r4, 3)
-    and_(r4, r6)
-
-    # Pins 2, 1 and 0 meet in r7, and join the others.
-    ldr(r6, [r0, 44])
-    data(2, _PICTURE_BYTE)
+    # Pins 3, 4 and 5 meet in r5.
+    data(2, _SECOND_OFFSETS)
+    sub(r0, 24)
+    data(2, _PICTURE_BYTE + 5 * _R, _PICTURE_BYTE + 6 * _R, _PICTURE_BYTE + 7 * _R)
+    lsl(r5, r5, 2)
     lsl(r6, r6, 2)
-    data(2, _TABLE_WORD)
-    lsl(r7, r6, 1)
-    ldr(r6, [r0, 40])
-    data(2, _PICTURE_BYTE)
-    lsl(r6, r6, 2)
-    data(2, _TABLE_WORD)
-    orr(r7, r6)
-    lsl(r7, r7, 1)
-    ldr(r6, [r0, 36])
-    data(2, _PICTURE_BYTE)
-    lsl(r6, r6, 2)
-    data(2, _TABLE_WORD)
-    orr(r7, r6)
-    ldr(r6, [r0, 28])
-    and_(r6, r7)
-    orr(r4, r6)
-    ldr(r6, [r0, 28])
-    lsr(r7, r7, 4)
-    and_(r7, r6)
+    lsl(r7, r7, 2)
+    data(2, _TABLE_WORD + 5 * _R, _TABLE_WORD + 6 * _R, _TABLE_WORD + 7 * _R)
+    lsl(r6, r6, 1)
+    lsl(r7, r7, 2)
+    orr(r5, r6)
     orr(r5, r7)
 
-    ldr(r6, [r0, 12])
-    ldr(r7, [r0, 20])
-    cmp(r7, 8)
-    bne(fewer)
-    strb(r4, [r1, 0])
-    sub(r7, r1, r6)
+    # They trade halves, so that r4 has planes 0 to 3, and r5 planes 4 to 7.
+    lsr(r6, r4, 3)
+    eor(r6, r5)
+    mov(r7, r8)
+    and_(r6, r7)
+    eor(r5, r6)
+    lsl(r6, r6, 3)
+    eor(r4, r6)
+    mov(r7, r9)
+    and_(r4, r7)
+    and_(r5, r7)
+
+    mov(r6, r1)
+    mov(r7, r11)
+    cmp(r7, 0)
+    beq(fewer)
+    strb(r4, [r6, 0])
+    data(2, _STORE_UPPER, _NEXT_PLANE)
     lsr(r4, r4, 8)
-    strb(r4, [r7, 0])
-    sub(r7, r7, r6)
+    lsr(r5, r5, 8)
+    strb(r4, [r6, 0])
+    data(2, _STORE_UPPER, _NEXT_PLANE)
     lsr(r4, r4, 8)
-    strb(r4, [r7, 0])
-    sub(r7, r7, r6)
+    lsr(r5, r5, 8)
+    strb(r4, [r6, 0])
+    data(2, _STORE_UPPER, _NEXT_PLANE)
     lsr(r4, r4, 8)
-    strb(r4, [r7, 0])
-    sub(r7, r7, r6)
-    strb(r5, [r7, 0])
-    sub(r7, r7, r6)
     lsr(r5, r5, 8)
-    strb(r5, [r7, 0])
-    sub(r7, r7, r6)
-    lsr(r5, r5, 8)
-    strb(r5, [r7, 0])
-    sub(r7, r7, r6)
-    lsr(r5, r5, 8)
-    strb(r5, [r7, 0])
+    strb(r4, [r6, 0])
+    data(2, _STORE_UPPER)
 
     label(stored)
-    ldr(r6, [r0, 24])
-    add(r2, r2, r6)
     add(r1, 1)
-    mov(r6, r12)
-    cmp(r1, r6)
+    data(2, _NEXT_PIXEL, _COMPARE_END)
     bne(clock)
 
-    ldr(r6, [r0, 16])
+    pop({r1, r7})
+    ldr(r6, [r0, 28])
     add(r1, r1, r6)
-    ldr(r6, [r0, 0])  # the rows left
-    sub(r6, 1)
-    str(r6, [r0, 0])
+    sub(r7, 1)
     bne(row)
     b(done)
 
     # Under eight planes, r5 and r4 are shifted down as one number.
     label(fewer)
-    push({r0, r1})
+    ldr(r7, [r0, 60])
+    push({r0})
     label(plane)
-    strb(r4, [r1, 0])
-    sub(r1, r1, r6)
+    strb(r4, [r6, 0])
+    data(2, _NEXT_PLANE)
     lsr(r4, r4, 8)
     lsl(r0, r5, 24)
     orr(r4, r0)
     lsr(r5, r5, 8)
     sub(r7, 1)
     bne(plane)
-    pop({r0, r1})
+    pop({r0})
     b(stored)
+
     label(done)
+    pop({r4, r5, r6, r7})
+    mov(r8, r4)
+    mov(r9, r5)
+    mov(r10, r6)
+    mov(r11, r7)

@@ -7,33 +7,36 @@ import micropython
 def transpose(job: ptr32, frame: ptr8, picture: ptr8, table: ptr32):
     """Write up to eight planes, the lowest first, each one a plane's stride before the last.
 
-    `job` is: rows, clocks, the lowest plane's offset, the plane stride, the row stride less the
-    clocks, planes, bytes a pixel, which of pins 0 to 2 and of pins 3 to 5 exist (as bits, in
-    every byte), and the six pins' offsets in `picture`.
+    `job` has:
+         0 to 5   the six pins' offsets in `picture`
+         6 to 8   the first plane's offset in `frame`, the row stride and the plane stride
+         9 to 11  rows, clocks, and bytes a pixel
+        12, 13    which of pins 0 to 2, and of pins 3 to 5, exist: as bits, in every byte
+        14, 15    how many planes come before the lowest, and how many to write
     """
     pixel = 0
-    column = job[2]
-    stride = job[3]
-    for _ in range(job[0]):
-        for _ in range(job[1]):
-            first = table[picture[pixel + job[9]]]
-            first |= table[picture[pixel + job[10]]] << 1
-            first |= table[picture[pixel + job[11]]] << 2
-            second = table[picture[pixel + job[12]]]
-            second |= table[picture[pixel + job[13]]] << 1
-            second |= table[picture[pixel + job[14]]] << 2
-            low = (first & job[7]) | ((second << 3) & job[8])
-            high = ((first >> 4) & job[7]) | ((second >> 1) & job[8])
+    stride = job[8]
+    column = job[6] + job[14] * stride
+    for _ in range(job[9]):
+        for _ in range(job[10]):
+            first = table[picture[pixel + job[0]]]
+            first |= table[picture[pixel + job[1]]] << 1
+            first |= table[picture[pixel + job[2]]] << 2
+            second = table[picture[pixel + job[3]]]
+            second |= table[picture[pixel + job[4]]] << 1
+            second |= table[picture[pixel + job[5]]] << 2
+            low = (first & job[12]) | ((second << 3) & job[13])
+            high = ((first >> 3) & job[12]) | (second & job[13])
             at = column
-            for plane in range(job[5]):
+            for plane in range(job[15]):
                 frame[at] = low
                 low >>= 8
                 if plane == 3:
                     low = high
                 at -= stride
-            pixel += job[6]
+            pixel += job[11]
             column += 1
-        column += job[4]
+        column += job[7] - job[10]
 
 
 @micropython.viper

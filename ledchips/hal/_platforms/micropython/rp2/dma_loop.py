@@ -62,13 +62,15 @@ class DmaLoop:
             self._machine.until(self._machine.is_idle)
         table, records = self._table, self._records
         slot = 1 if table[_NEWEST] == records[0] else 0
-        if addressof(data) < _SRAM:
+        address = addressof(data)
+        if address < _SRAM:
             from ledchips.hal._platforms.micropython.rp2.sram import copy
 
             data = copy(data, self._machine.copies, slot)
+            address = addressof(data)
         self._buffers[slot] = data
         at = _FIRST_RECORD + _RECORD_STRIDE * slot
-        table[at], table[at + 1] = count, addressof(data)
+        table[at], table[at + 1] = count, address
         if looping:
             table[_NEWEST] = records[slot]
             return

@@ -104,8 +104,10 @@ class StateMachine:
             from ledchips.hal._platforms.micropython.rp2.dma_loop import DmaLoop
 
             self._loop = DmaLoop(self, self._dma or self._open())
-        self._size = max(self._size, len(data))
-        self._loop.play(data, len(data) >> self._word_shift)
+        size = len(data)
+        if size > self._size:
+            self._size = size
+        self._loop.play(data, size >> self._word_shift)
 
     def stop(self) -> None:
         if self._loop is not None:
