@@ -70,8 +70,10 @@ def placed(
         data, size = _fitted(data, display, size), None
     if size is not None:
         size = _checked(size)
-    if isinstance(data, (bytes, bytearray, memoryview)):
-        if size is None and len(bytes(data)) != 3 * display[0] * display[1]:
+    if isinstance(data, memoryview):
+        data = bytes(data)
+    if isinstance(data, (bytes, bytearray)):
+        if size is None and len(data) != 3 * display[0] * display[1]:
             raise ValueError("RGB bytes need size=(width, height), unless they fill the display")
         size = size or display
         return _runs(rgb_bytes(data, *size), x, y, size[0], display)

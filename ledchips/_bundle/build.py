@@ -17,18 +17,6 @@ ARCHITECTURES = (
     "x86", "x64",
 )  # fmt: skip
 
-# A postponed call takes one more frame, and making a panel nearly fills CircuitPython's stack.
-_KEPT_WHOLE = [
-    ("circuitpython", f"ledchips.{module}")
-    for module in (
-        "hal._recovery",
-        "hal._scan",
-        "hal._scan.engine",
-        "panel._panel",
-        "panel._scanned",
-    )
-]
-
 
 class CompileError(BundleError):
     """`mpy-cross` refused a module."""
@@ -64,9 +52,7 @@ def build(
             continue
         path = module.path.partition("/")[2]
         source = specialise(shrink(module.source), module.runtime)
-        parts: dict[str, str] = {}
-        if (module.runtime, module.name) not in _KEPT_WHOLE:
-            source, parts = postpone(module.name, source)
+        source, parts = postpone(module.name, source, module.runtime)
         if path.endswith("/__init__.py") and source.strip() in ("", "pass"):
             continue  # a board needs no such file, and would keep its name in RAM
         for name, text in {path: source, **parts}.items():

@@ -19,41 +19,48 @@ _MOST_FUNCTIONS = 64  # in a part: a stub holds one small number, since anything
 _MOST_DROPS = 80  # enough for a few drivers; a program that makes more should not load for each
 
 # This is added to the package's `__init__`. Parts with odd numbers are dropped after each call.
-# It collects first, or what a part makes would lie among garbage and split the free memory.
+# A stub does as little as it can, since its frame stays on CircuitPython's small stack meanwhile.
+# Loading collects first, or what a part makes would lie among garbage and split the free memory.
 LOADER = f"""
 _drops = 0
 
 def _later(key):
-    def call(*args, **keywords):
-        global _drops
-        number, index = divmod(key, {_MOST_FUNCTIONS})
-        name = "ledchips._p%d" % number
-        modules = __import__("sys").modules
-        if name not in modules:
-            __import__("gc").collect()
-        try:
-            return __import__(name, None, None, ("_",)).functions[index](*args, **keywords)
-        finally:
-            if number & 1 and _drops < {_MOST_DROPS} and modules.pop(name, None):
-                _drops += 1
-                delattr(modules["ledchips"], "_p%d" % number)
+    return lambda *args, **keywords: _end(_load(key)(*args, **keywords), key)
 
-    return call
+def _load(key):
+    name = "ledchips._p%d" % (key // {_MOST_FUNCTIONS})
+    if name not in __import__("sys").modules:
+        __import__("gc").collect()
+    return __import__(name, None, None, ("_",)).functions[key % {_MOST_FUNCTIONS}]
+
+def _end(value, key):
+    global _drops
+    key //= {_MOST_FUNCTIONS}
+    modules = __import__("sys").modules
+    if key & 1 and _drops < {_MOST_DROPS} and modules.pop("ledchips._p%d" % key, None):
+        _drops += 1
+        delattr(modules["ledchips"], "_p%d" % key)
+    return value
 """
 
 
 @cache
-def listed() -> dict[str, dict[int, list[str]]]:
+def listed(runtime: str) -> dict[str, dict[int, list[str]]]:
     """For each module, the number and the functions of each part that is taken from it."""
     table = ConfigParser()
     table.read(Path(__file__).with_name("postponed.ini"), encoding="utf-8")
     numbers = count(0, 2)
+
+    def moved(part: str) -> list[str]:
+        names = [name for name in part.split() if runtime != "circuitpython" or name[-1] != "*"]
+        return [name.removesuffix("*") for name in names]
+
     return {
         f"ledchips.{module}": {
-            next(numbers) + dropped: part.split()
+            next(numbers) + dropped: names
             for dropped, kind in enumerate(("seldom", "once"))
             if kind in table[module]
-            for part in table[module][kind].split("|")
+            for names in filter(None, map(moved, table[module][kind].split("|")))
         }
         for module in table.sections()
     }
@@ -131,14 +138,14 @@ def _globals(text: str) -> set[str]:
     return {each.get_name() for each in symbols if each.is_assigned() or each.is_imported()}
 
 
-def postpone(module: str, text: str) -> tuple[str, dict[str, str]]:
+def postpone(module: str, text: str, runtime: str) -> tuple[str, dict[str, str]]:
     """What stays of a module's shrunk `text`, and each part's text by its file's name."""
     if module == "ledchips":
         return text + LOADER, {}
     source, functions = Source(text), _functions(ast.parse(text))
     cuts: list[Cut] = []
     parts = {}
-    for number, names in listed().get(module, {}).items():
+    for number, names in listed(runtime).get(module, {}).items():
         for index, name in enumerate(names):
             if name not in functions:
                 raise BundleError(f"postponed.ini lists {name}, which {module} does not have")

@@ -55,9 +55,23 @@ class Panel(Scanned):
     ) -> None:  # fmt: skip
         if not hasattr(bus, "address_lines"):
             raise refuse(TypeError, "bus", "from hal.hub75, hal.hub12 or hal.scan", bus)
+        scan = Scan(chip, bit_depth, refresh_hz, gamma, settle_ns, auto_refresh)
+        facts = self._arrange(
+            bus, scan, width, height, rows, mapping, order, tiles, serpentine, route, rotation,
+            mirror,
+        )  # fmt: skip
+        self._prepare(bus, scan, self._width * self._height * scan.channels, brightness, fields)
+        bus.platform.describe(self, "panel", facts)
+        self._begin()
+
+    def _arrange(
+        self, bus: "ScanBus", scan: Scan, width: int, height: int, rows: "Rows",
+        mapping: "Mapping | None", order: "Order | Sequence[Order]", tiles: "tuple[int, int]",
+        serpentine: bool, route: "Route | None", rotation: int, mirror: bool,
+    ) -> "dict[str, object]":  # fmt: skip
+        """Check the geometry, keep it, and give it to `scan`. Returns the panel's description."""
         width = integer("width", width, 1, _MOST_SIDE)
         height = integer("height", height, 1, min(_MOST_SIDE, _MOST_PIXELS // width))
-        scan = Scan(chip, bit_depth, refresh_hz, gamma, settle_ns, auto_refresh)
         colors = order_offsets(order if isinstance(order, str) else "RGB")
         scan.channels = 3 if bus.color else 1
         ports = bus.ports
@@ -112,17 +126,14 @@ class Panel(Scanned):
         self._rows, self._mapping, self._route, self._mirror = scheme, mapping, route, mirror
         self._tiles, self._serpentine, self._rotation = tiles, serpentine, turn
         self._width, self._height = (height, width) if turn % 180 else (width, height)
-        self._prepare(bus, scan, width * height * scan.channels, brightness, fields)
-        facts = {
-            "bus": bus, "width": width, "height": height, "part": chip.part, "lanes": lanes,
+        return {
+            "bus": bus, "width": width, "height": height, "part": scan.chip.part, "lanes": lanes,
             "address_lines": lines, "color": bus.color, "rows": scheme, "mapping": mapping,
             "order": self._order, "tiles": tiles, "serpentine": serpentine,
             "data_active_low": bus.data_active_low, "oe_active_high": bus.oe_active_high,
             "rotation": turn, "gamma": scan.gamma, "ports": ports, "route": route,
             "mirror": mirror,
         }  # fmt: skip
-        bus.platform.describe(self, "panel", facts)
-        self._begin()
 
     @property
     def width(self) -> int:

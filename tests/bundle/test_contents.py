@@ -215,9 +215,9 @@ def test_a_postponed_function_is_loaded_when_called_and_keeps_its_line(interpret
 
 
 def test_every_module_with_postponed_functions_is_on_a_board():
-    assert listed().keys() <= ON_BOARD.keys()
+    assert listed("micropython").keys() <= ON_BOARD.keys()
     with pytest.raises(BundleError, match="lists choice, which ledchips._checks does not have"):
-        postpone("ledchips._checks", "")
+        postpone("ledchips._checks", "", "micropython")
 
 
 def test_package_json_lists_exactly_micropythons_files():

@@ -53,7 +53,9 @@ def test_circuitpythons_native_look_up_gives_every_entry(pico):
     script = f"""
 from ulab import numpy
 from ledchips._kernels.circuitpython.lookup import Lookup
-print(bytes(list(Lookup([{table}], 256).levels(numpy.arange(256, dtype=numpy.uint8), 0))).hex())
+lookup = Lookup([{table}, bytes(256)], 256)
+lookup.use(0)
+print(bytes(list(lookup.levels(numpy.arange(256, dtype=numpy.uint8)))).hex())
 """
     assert pico.run(script, exact=False).strip() == table.hex()
 

@@ -6,14 +6,12 @@ import terminalio
 from ulab import numpy
 
 from ledchips._colors import rgb565
-from ledchips._runtime import const
+from ledchips._kernels.circuitpython.scratch import SIZE, scratch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
-
-_BAND = const(1024)  # pixels at a time, each with two bytes of scratch
 
 
 def _bitmap(width: int, height: int) -> "tuple[displayio.Bitmap, numpy.ndarray]":
@@ -22,10 +20,9 @@ def _bitmap(width: int, height: int) -> "tuple[displayio.Bitmap, numpy.ndarray]"
     return bitmap, numpy.frombuffer(bitmap, dtype=numpy.uint16).reshape((height, width + width % 2))
 
 
-def _high_bytes(bitmap: displayio.Bitmap) -> "numpy.ndarray":
-    width = bitmap.width
-    data = numpy.frombuffer(bitmap, dtype=numpy.uint8)
-    return data.reshape((bitmap.height, 2 * (width + width % 2)))[:, 1 : 2 * width : 2]
+def _high_bytes(pixels: "displayio.Bitmap | memoryview", rows: int) -> "numpy.ndarray":
+    data = numpy.frombuffer(pixels, dtype=numpy.uint8)
+    return data.reshape((rows, len(data) // rows))[:, 1::2]
 
 
 class Pen:
@@ -34,6 +31,8 @@ class Pen:
         self._packed = packed[:, :width]
         self.cell = terminalio.FONT.get_bounding_box()[:2]
         self._glyph, self._glyph_pixels = _bitmap(self.cell[0], self.cell[1])
+        self._rows = min(height, max(1, SIZE // (2 * width)))  # that are exported at a time
+        self._scratch = scratch(2 * width * self._rows)
 
     def stamp(
         self, boxes: "Sequence[int]", x: int, y: int, scale: int, color: "tuple[int, int, int]"
@@ -87,24 +86,24 @@ class Pen:
         # and again. It multiplies in place, though, and a product's high byte is a right shift.
         height, width = self._packed.shape
         levels = numpy.frombuffer(rgb, dtype=numpy.uint8).reshape((height, 3 * width))
-        rows = min(height, max(1, _BAND // width))
-        scratch, product = _bitmap(width, rows)
-        product, high = product[:, :width], _high_bytes(scratch)
-        fields = (_high_bytes(self.native), 3, 5), (self._packed, 5, 6), (self._packed, 0, 5)
+        rows = self._rows
+        product = numpy.frombuffer(self._scratch, dtype=numpy.uint16).reshape((rows, width))
+        high, red = _high_bytes(self._scratch, rows), _high_bytes(self.native, height)[:, :width]
+        fields = (red, 3, 5), (self._packed, 5, 6), (self._packed, 0, 5)
         for channel, (source, shift, bits) in enumerate(fields):
             to_high_byte = numpy.array((256 >> shift,), dtype=numpy.uint16)
             to_top = numpy.array((256 >> bits,), dtype=numpy.uint8)
             for band in range(0, height, rows):
                 top = min(band, height - rows)
                 level = levels[top : top + rows, channel::3]
-                scratch.fill(0)
+                product -= product
                 product += source[top : top + rows, :]
                 product *= to_high_byte
                 level -= level
                 level += high
                 level *= to_top  # the fields above this one overflow
                 # The field's top bits are repeated below it.
-                scratch.fill(0)
+                product -= product
                 product += level
                 product *= to_top
                 level += high

@@ -7,8 +7,12 @@ Views are few: each is garbage, and a collection takes nearly as long as a whole
 from bitops import bit_transpose
 from ulab.numpy import frombuffer, uint8
 
-from ledchips._kernels.plain.planes import Spreader as Spreader
-from ledchips._runtime import const
+from ledchips._kernels.circuitpython.scratch import SIZE, scratch
+
+try:
+    from ledchips._kernels.circuitpython.lookup import Lookup
+except ImportError:
+    from ledchips._kernels.circuitpython.lookup_calls import Lookup  # type: ignore[assignment]
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,26 +20,10 @@ if TYPE_CHECKING:
 
     from ulab.numpy import ndarray
 
+    from ledchips._kernels.plain import planes as plain
     from ledchips.panel._scan import Scan
 
-_BAND = const(512)  # clocks at a time: each call costs much, and each clock 18 bytes
-
-
-class _Calls:
-    """In place of `Lookup`, on a build with no `bitmapfilter.blend`."""
-
-    def __init__(self, tables: "list[bytes]", size: int) -> None:
-        # A dict's `get` is the one look-up that `map` can call.
-        self._tables = [dict(enumerate(table)).get for table in tables]
-
-    def levels(self, values: "ndarray", table: int) -> "ndarray":
-        return frombuffer(bytearray(map(self._tables[table], values)), dtype=uint8)  # type: ignore[arg-type]
-
-
-try:
-    from ledchips._kernels.circuitpython.lookup import Lookup
-except ImportError:
-    Lookup = _Calls  # type: ignore[misc, assignment]
+_BAND = SIZE // 8  # clocks at a time, since each call costs much
 
 
 class Planes:
@@ -47,7 +35,7 @@ class Planes:
         )
         size = self._band * scan.clocks
         self._width = max(2, len(scan.colors))  # the least that bitops takes
-        self._columns = bytearray(8 * size)
+        self._columns = scratch(8 * size)
         self._pins = bytearray(self._width * size)
         # A table for each eight planes from the top.
         tables = [
@@ -82,16 +70,24 @@ class Planes:
         scan = self._scan
         channels, size = scan.channels, self._band * scan.clocks
         source = frombuffer(picture, dtype=uint8)
+        self._lookup.use(table)
         for pin, color in enumerate(scan.colors):
             if pin % channels == 0:
                 first = (pin // channels * len(scan.rows) + row) * scan.clocks
                 if scan.places:
                     source, first = self._wired(picture, scan.places[first : first + size]), 0
             values = source[first * channels + color : (first + size) * channels : channels]
-            pins[pin] += self._lookup.levels(values, table)
+            pins[pin] += self._lookup.levels(values)
 
     def _wired(self, picture: bytearray, places: "Sequence[int]") -> "ndarray":
         """The bytes of the pixels at `places`."""
         channels = self._scan.channels
         wired = bytearray(picture[at * channels + i] for at in places for i in range(channels))
         return frombuffer(wired, dtype=uint8)
+
+
+def Spreader(table: "list[int]", starts: "list[int]", clocks: int, size: int) -> "plain.Spreader":
+    """The plain one, which only panels on scattered pins need to load."""
+    from ledchips._kernels.plain.planes import Spreader
+
+    return Spreader(table, starts, clocks, size)

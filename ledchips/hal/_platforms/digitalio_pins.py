@@ -6,6 +6,7 @@ A `board` pin is claimed here. The user's own `DigitalInOut` stays theirs.
 from ledchips import HardwareError
 from ledchips._checks import refuse
 from ledchips._runtime import const
+from ledchips.hal._platforms.kept_pins import free, kept
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,15 +22,6 @@ if TYPE_CHECKING:
 
 
 _FASTEST_WRITE_NS = const(50)  # no interpreter sets a property sooner
-
-# By the id of their `board` pin: outputs that outlived their driver, since a freed one floats.
-kept: "dict[int, DigitalIO]" = {}
-
-
-def free(pin: object) -> None:
-    """Let go of `pin` if it was kept, so that it can be claimed again."""
-    if id(pin) in kept:
-        kept.pop(id(pin)).deinit()
 
 
 def output_direction() -> object:

@@ -6,13 +6,13 @@ import microcontroller
 
 from ledchips import HardwareError
 from ledchips.hal._platforms.circuitpython.pins import FAMILY, Pwm, lookup
-from ledchips.hal._platforms.digitalio_pins import Input, Port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from ledchips.hal._contracts import Exits, Pio, Refreshing, Repeater, SharedSpi, Spi
+    from ledchips.hal._platforms.digitalio_pins import Input, Port
     from ledchips.hal._wire import WireBus
 
 pwm_leaks = FAMILY == "Espressif" or "SAM" in FAMILY
@@ -28,11 +28,15 @@ pwm = Pwm
 _kept: "set[Refreshing]" = set()
 
 
-def outputs(pins: "Sequence[object]", levels: int, gap_ns: int) -> Port:
+def outputs(pins: "Sequence[object]", levels: int, gap_ns: int) -> "Port":
+    from ledchips.hal._platforms.digitalio_pins import Port
+
     return Port([lookup(pin) for pin in pins], levels, gap_ns, pause)
 
 
-def input(pin: object) -> Input:
+def input(pin: object) -> "Input":
+    from ledchips.hal._platforms.digitalio_pins import Input
+
     return Input(lookup(pin))
 
 

@@ -5,7 +5,7 @@ import sys
 import microcontroller
 
 from ledchips import HardwareError
-from ledchips.hal._platforms.digitalio_pins import free
+from ledchips.hal._platforms.kept_pins import free
 
 FAMILY = getattr(sys, "platform", "")  # some ports have none
 

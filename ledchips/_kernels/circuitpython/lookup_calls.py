@@ -1,0 +1,19 @@
+"""In place of `lookup`, on a build with no `bitmapfilter.blend`: a call for each byte."""
+
+from ulab.numpy import frombuffer, uint8
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ulab.numpy import ndarray
+
+
+class Lookup:
+    def __init__(self, tables: "list[bytes]", size: int) -> None:
+        # A dict's `get` is the one look-up that `map` can call.
+        self._tables = [dict(enumerate(table)).get for table in tables]
+
+    def use(self, table: int) -> None:
+        self._level_of = self._tables[table]
+
+    def levels(self, values: "ndarray") -> "ndarray":
+        return frombuffer(bytearray(map(self._level_of, values)), dtype=uint8)  # type: ignore[arg-type]

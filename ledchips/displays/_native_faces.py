@@ -1,0 +1,70 @@
+"""The fonts of the platforms' own graphics libraries."""
+
+import sys
+
+from ledchips.displays._face import Face, trace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from ledchips._kernels.cpython.pen import Pen
+    from ledchips.displays._face import Boxes
+    from ledchips.typing import _GlyphFont
+
+
+class PenFace(Face):
+    """The graphics library's own font, read back from a pen of the piece's size."""
+
+    def __init__(self, pen: "Pen") -> None:
+        self._width, height = pen.cell
+        super().__init__(height, height)
+        self._new_pen = type(pen)
+
+    def _pieces(self, line: str) -> "Sequence[str]":
+        if sys.implementation.name == "cpython":
+            return [line] if line else []  # Pillow's glyphs cut into their neighbours
+        return line
+
+    def _advance(self, piece: str) -> int:
+        return self._width * len(piece)
+
+    def _trace(self, piece: str) -> "Boxes":
+        width = self._advance(piece)
+        pen, levels = self._new_pen(width, self.height), bytearray(3 * width * self.height)
+        pen.text(piece, 0, 0, (255, 255, 255))
+        pen.export(levels)
+        return trace(lambda x, y: levels[3 * (y * width + x)], width, self.height)
+
+
+class GlyphFace(Face):
+    """A font of CircuitPython's: one from `adafruit_bitmap_font`, or `terminalio.FONT`."""
+
+    def __init__(self, font: "_GlyphFont") -> None:
+        bounds = font.get_bounding_box()
+        ascent, descent = getattr(font, "ascent", None), getattr(font, "descent", None)
+        if ascent is None or descent is None:
+            descent = -bounds[3] if len(bounds) > 2 else 0
+            ascent = bounds[1] - descent
+        super().__init__(ascent + abs(descent), ascent)
+        self._font = font
+
+    def _pieces(self, line: str) -> "Sequence[str]":
+        if hasattr(self._font, "load_glyphs"):
+            self._font.load_glyphs(line)  # one pass through the file, not one for each glyph
+        return line
+
+    def _advance(self, piece: str) -> "int | None":
+        glyph = self._font.get_glyph(ord(piece))
+        return glyph.shift_x if glyph else None
+
+    def _trace(self, piece: str) -> "Boxes":
+        glyph = self._font.get_glyph(ord(piece))
+        if not (glyph and glyph.width):
+            return ()
+        bitmap, width, height = glyph.bitmap, glyph.width, glyph.height
+        row, column = divmod(glyph.tile_index, bitmap.width // width)
+        return trace(
+            lambda x, y: bitmap[column * width + x, row * height + y],
+            width, height, glyph.dx, self._ascent - glyph.dy - height,
+        )  # fmt: skip

@@ -1,0 +1,13 @@
+"""`digitalio` outputs that outlived their driver, since a freed one floats."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ledchips.hal._platforms.digitalio_pins import DigitalIO
+
+kept: "dict[int, DigitalIO]" = {}  # by the id of their `board` pin
+
+
+def free(pin: object) -> None:
+    """Let go of `pin` if it was kept, so that it can be claimed again."""
+    if id(pin) in kept:
+        kept.pop(id(pin)).deinit()
