@@ -148,8 +148,10 @@ def _checked(size: "Size") -> "Size":
 
 
 def _fitted(data: object, display: "Size", size: "Size | None") -> object:
-    if size is not None or not _has_shape(data):
-        raise TypeError("fit=True takes a Pillow image or a numpy array, and no size")
+    if size is not None:
+        raise refuse(TypeError, "size", "left out with fit=True", size)
+    if not _has_shape(data):
+        raise _no_picture("a picture with fit=True", "a Pillow image or a numpy array", data)
     from ledchips._images import fitted
 
     return fitted(data, display)
@@ -158,7 +160,7 @@ def _fitted(data: object, display: "Size", size: "Size | None") -> object:
 def _rows(data: object, width: int, height: "int | None") -> "list[list[object]]":
     """Unchecked colours, from rows of them or from one flat sequence."""
     if isinstance(data, str) or not _iterable(data):
-        raise refuse(TypeError, "a picture", "RGB bytes, colors, an array or an image", data)
+        raise _no_picture("a picture", "RGB bytes, colors, an array or an image", data)
     from ledchips._slices import take
 
     if sized(data) and len(data) == height:
@@ -173,10 +175,16 @@ def _size_of_rows(data: object) -> "Size":
     rows: "Sequence[object]" = data if isinstance(data, (list, tuple)) else ()
     if not (rows and isinstance(rows[0], (list, tuple)) and rows[0]):
         allowed = "an image, an array, rows of colors, or RGB bytes or colors with size="
-        raise refuse(TypeError, "a picture with x or y", allowed, data)
+        raise _no_picture("a picture with x or y", allowed, data)
     if all(sized(row) and len(row) == 3 and all(map(_is_level, row)) for row in rows):
         raise ValueError("these may be colors or rows of three: give size=(width, height)")
     return len(rows[0]), len(rows)
+
+
+def _no_picture(name: str, allowed: str, data: object) -> Exception:
+    if isinstance(data, str) or hasattr(data, "__fspath__"):
+        allowed += " (open a file with Pillow's Image.open)"
+    return refuse(TypeError, name, allowed, data)
 
 
 def _is_level(value: object) -> bool:

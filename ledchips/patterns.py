@@ -116,7 +116,7 @@ def mapping(open_panel: "Callable[[str | int], Panel]") -> "Iterator[str]":
     from ledchips.panel._mappings import EVERY
 
     refusals = []
-    for name in EVERY:
+    for tried, name in enumerate(EVERY):
         try:
             panel = open_panel(name)
         except ValueError as error:  # this mapping does not fit the size or the address pins
@@ -127,7 +127,10 @@ def mapping(open_panel: "Callable[[str | int], Panel]") -> "Iterator[str]":
             card = [(x, 0) for x in range(width)] + [(0, y) for y in range(height)]
             _light(panel, card + [(x, x * height // width) for x in range(width)], _GREY)
             setting = '"%s"' % name if isinstance(name, str) else name
-            yield "if you see an unbroken arrow to the top left corner: mapping=%s" % setting
+            caption = "if you see an unbroken arrow to the top left corner: mapping=%s" % setting
+            if refusals and len(refusals) == tried:  # said at once, since the size may be wrong
+                caption = "a plain panel is refused: %s\n%s" % (refusals[0], caption)
+            yield caption
     if len(refusals) == len(EVERY):
         raise refusals[0]
 

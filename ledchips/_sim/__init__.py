@@ -8,7 +8,7 @@ from ._bulk import drive_run, drive_shift
 from ._chain import ChainFrame, SimulatedChain
 from ._device import Device, Violation, describe, replay
 from ._exposure import Exposure
-from ._panel import SimulatedPanel, dark_ns, data_pins, no_light
+from ._panel import SimulatedPanel, dark_ns, data_pins, light_of_last, no_light
 from ._registers import Registers, RegisterWrite
 from ._sketch import Sketch
 from ._strip import SimulatedStrip, StripFrame
@@ -30,6 +30,7 @@ __all__ = [
     "describe",
     "drive_run",
     "drive_shift",
+    "light_of_last",
     "no_light",
     "replay",
 ]

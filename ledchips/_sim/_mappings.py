@@ -23,8 +23,8 @@ class _Zigzag:
     band: int = 0  # rows in a band; 0 fits the bands to the lanes
     backwards: tuple[int, ...] = ()  # the bands whose blocks run from right to left
     stagger: int = 0  # the upper band's blocks begin this many columns early
-    far_half: int = 0  # the upper two of four bands begin at this clock, after the others
-    turned: tuple[int, int] | None = None  # the last clock and row, if both count down
+    far_half: bool = False  # the upper two of four bands come after all of the others
+    turned: bool = False  # the clocks and the rows count down
     alternating: bool = False  # every second block of columns takes its bands in reverse
     uneven: bool = False  # the last block takes any columns left over
     rows_shared: int = 0  # the height over the rows of all lanes, if that is not the bands
@@ -41,9 +41,8 @@ class _Zigzag:
         offset = block - 1 - (x - left) if index in self.backwards else x - left
         turn = self.turns[~index if self.alternating and (left // block) % 2 else index]
         clock = (max(self.turns) + 1) * left + turn * block + offset - self.stagger
-        clock += self.far_half if index < 2 else 0
-        row = group * band + y % band
-        return (self.turned[0] - clock, self.turned[1] - row) if self.turned else (clock, row)
+        clock += 2 * width if self.far_half and index < 2 else 0
+        return clock, group * band + y % band
 
 
 _UPPER_FIRST, _LOWER_FIRST, _CLIMBING = (0, 1), (1, 0), (3, 2, 1, 0)
@@ -56,16 +55,16 @@ _NUMBERED = {
     "zstripe": _Zigzag(_UPPER_FIRST, 8, band=4),
     "znmirrorzstripe": _Zigzag(_UPPER_FIRST, 8, band=4, stagger=4),
     "coreman": _Zigzag(_UPPER_FIRST, blocks=2),
-    "kaler2scan": _Zigzag((0, 1, 0, 1), 8, band=2, backwards=(0, 2), far_half=64),
+    "kaler2scan": _Zigzag((0, 1, 0, 1), 8, band=2, backwards=(0, 2), far_half=True),
     "zstripeuneven": _Zigzag(_LOWER_FIRST, 8, band=4),
-    "p10-128x4-z": _Zigzag((0, 1, 2, 3), 8, band=2, backwards=(1, 3), turned=(127, 3)),
+    "p10-128x4-z": _Zigzag((0, 1, 2, 3), 8, band=2, backwards=(1, 3), turned=True),
     "qiangliq8": _Zigzag(_LOWER_FIRST, 4, band=5),
     "inversedzstripe": _Zigzag(_LOWER_FIRST, 8, band=4, backwards=(0,)),
     "p10outdoor1r1g1-1": _Zigzag(_LOWER_FIRST, 8, band=4, backwards=(0, 1)),
     "p10outdoor1r1g1-2": _Zigzag(_UPPER_FIRST, 8, band=4, backwards=(0,)),
     "p10outdoor1r1g1-3": _Zigzag(_UPPER_FIRST, 8, band=4, backwards=(1,)),
-    "p10coremanmapper": _Zigzag((1, 0, 1, 0), 8, band=2, far_half=64),
-    "p8outdoor1r1g1": _Zigzag(_UPPER_FIRST, 8, band=5, backwards=(1,), turned=(79, 9)),
+    "p10coremanmapper": _Zigzag((1, 0, 1, 0), 8, band=2, far_half=True),
+    "p8outdoor1r1g1": _Zigzag(_UPPER_FIRST, 8, band=5, backwards=(1,), turned=True),
     "flippedstripe": _Zigzag(_UPPER_FIRST, blocks=1),
     "p10outdoor32x16halfscan": _Zigzag(_CLIMBING, 8, band=2, backwards=(0, 2)),
     "p10outdoor32x16quarterscanmapper": _Zigzag(_CLIMBING, 8, band=4, rows_shared=2),
@@ -83,7 +82,7 @@ _FOUR_SCAN = {
 } | {
     "p3outdoor64x64": _NUMBERED["p3outdoor64x64multiplexmapper"],
     "p4outdoor80x40": replace(_NUMBERED["p4outdoor80x40mapper"], band=0),
-    "p4outdoor80x40scan10": _Zigzag(_LOWER_FIRST, 16, alternating=True),
+    "p4outdoor80x40scan10": _Zigzag(_LOWER_FIRST, 16, band=10, alternating=True),
 }  # fmt: skip
 _NAMED = _NUMBERED | _FOUR_SCAN
 
@@ -98,7 +97,7 @@ def wire_tile(width: int, height: int, lanes: int, mapping: Mapping) -> Tile:
     if callable(mapping):
         return _traced(width, height, lanes, mapping)
     lane_height = divide("a tile's height", height, lanes)
-    if mapping is None:
+    if mapping is None or str(mapping).lower() in ("plain", "0"):
         return _repeated(height, lanes, lane_height, [(x, 0) for x in range(width)])
     if isinstance(mapping, int) and not isinstance(mapping, bool):
         zigzag = list(_NUMBERED.values())[whole("mapping", mapping, 1, len(_NUMBERED)) - 1]
@@ -136,6 +135,8 @@ def _zigzagged(width: int, height: int, lanes: int, zigzag: _Zigzag, name: str |
     for y in range(height):
         for x in range(width):
             clock, line = zigzag.place(x, y, width, zigzag.band or scan)
+            if zigzag.turned:
+                clock, line = length - 1 - clock, lanes * scan - 1 - line
             lane, row = divmod(line, scan)
             if not (0 <= clock < length and 0 <= lane < lanes) or tile[lane][row][clock]:
                 raise ValueError(f"mapping {name!r} does not fit a tile of {width} x {height}")

@@ -52,7 +52,7 @@ class SimulatedPanel(Shifter):
         lanes: int = 2,
         address_lines: int | None = None,
         color: bool = True,
-        rows: str | RowFunction = "binary",
+        rows: str | int | RowFunction = "binary",
         mapping: Mapping = None,
         order: str | Sequence[str] = "RGB",
         tiles: tuple[int, int] = (1, 1),
@@ -328,6 +328,11 @@ def data_pins(panel: SimulatedPanel) -> int:
 def dark_ns(panel: SimulatedPanel) -> float:
     """How long ago a row was last lit; 0 while one is."""
     return 0.0 if panel._lit_rows else float(panel.now - panel._meter.last_end)
+
+
+def light_of_last(panel: SimulatedPanel, ns: float) -> Exposure:
+    """All the light of the last `ns`, which are one cycle of whatever drives the panel."""
+    return panel._meter.odd_cycle(panel.now - ns, panel.now) or panel.latest
 
 
 def no_light(panel: SimulatedPanel) -> Exposure:

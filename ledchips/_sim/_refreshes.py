@@ -2,6 +2,7 @@
 
 from collections import Counter, deque
 from collections.abc import Callable
+from itertools import takewhile
 
 from ._blanking import Blanking
 from ._device import NEVER
@@ -13,10 +14,19 @@ from ._wiring import Wiring
 _Pulse = tuple[list[int], Samples, Response, float, float, bool, list[tuple[Samples, float]]]
 
 _KEPT_PULSES = 4096
+_RECENT_PULSES = 1024  # more than 64 rows of 12 planes
 _KEPT_REFRESHES = 32
 _PERSISTENCE_NS = 100e6
 _PLANE_RATIO = 1.3
 _MOST_PLANES = 32
+
+
+def _expose(light: Exposure, pulse: _Pulse) -> None:
+    rows, held, response, start, end, _, widenings = pulse
+    for row in rows:
+        light._add(row, held, response, end - start)
+        for outputs, extra_ns in widenings:
+            light._add_light(row, outputs, response, extra_ns)
 
 
 class Refreshes:
@@ -37,6 +47,7 @@ class Refreshes:
         # The pulses since a refresh was last recorded, to count again if some were blanking.
         self._unrecorded: deque[_Pulse] = deque(maxlen=_KEPT_PULSES)
         self._pulses_recorded: Counter[int] = Counter()
+        self._recent: deque[_Pulse] = deque(maxlen=_RECENT_PULSES)
         self.restart(NEVER)
 
     def restart(self, now: float) -> None:
@@ -57,7 +68,8 @@ class Refreshes:
         """These rows showed `held`. In a `still` pulse that was nothing, with every pin low."""
         if self.blanking.discovers(rows[0], start, end, still):
             self._count_again()
-        self._count((rows, held, response, start, end, still, []))
+        self._recent.append((rows, held, response, start, end, still, []))
+        self._count(self._recent[-1])
 
     def _count_again(self) -> None:
         if self._wiring.scan <= 2:
@@ -71,16 +83,13 @@ class Refreshes:
             self._count(pulse)
 
     def _count(self, pulse: _Pulse) -> None:
-        rows, held, response, start, end, still, widenings = pulse
+        rows, _, _, start, end, still, _ = pulse
         if still and self.blanking.ends_line(end):
             return
         row, ns = rows[0], end - start
         if not self._pulses or self._starts_refresh(row, ns):
             self._close(start)
-        for lit_row in rows:
-            self._open._add(lit_row, held, response, ns)
-            for outputs, extra_ns in widenings:
-                self._open._add_light(lit_row, outputs, response, extra_ns)
+        _expose(self._open, pulse)
         self._unrecorded.append(pulse)
         self._pulses[row] += 1
         self._last_row, self._last_ns, self.last_end = row, ns, end
@@ -110,6 +119,22 @@ class Refreshes:
             latest._add(row, held, response, lit_ns)
         latest.duration_ns += lit_ns
         return latest
+
+    def odd_cycle(self, start: float, end: float) -> Exposure | None:
+        """The light of a driver's last cycle, unless that was just one whole refresh.
+
+        With the wrong rows for this panel, a cycle passes over them twice, or never over all.
+        """
+        pulses = list(takewhile(lambda pulse: pulse[3] >= start, reversed(self._recent)))
+        if not 0 < len(pulses) < _RECENT_PULSES:
+            return None
+        if pulses[-1][3] == self._open.start_ns and self._looks_whole():
+            return None
+        light = Exposure(self._wiring, pulses[-1][3])
+        light.duration_ns = end - start
+        for pulse in pulses:
+            _expose(light, pulse)
+        return light
 
     def _starts_refresh(self, row: int, ns: float) -> bool:
         if self._wiring.scan > 1:

@@ -12,6 +12,8 @@ _SCHEMES = (
     "binary", "token", "token_unblanked", "sm5266p", "one_cold", "one_hot",
     "ab_shifter", "ac_shifter",
 )  # fmt: skip
+# rpi-rgb-led-matrix's --led-row-addr-type, from 0.
+_NUMBERED = ("binary", "ab_shifter", "one_cold", "ac_shifter", "sm5266p", "token")
 _A, _B, _C = 1, 2, 4
 _MOST_FUNCTION_LINES = 32
 
@@ -20,8 +22,10 @@ class RowDriver:
     """From the address pins (A is bit 0) to `selected`, a bit for each row that has the supply."""
 
     def __init__(
-        self, scheme: str | RowFunction, scan: int, lines: int | None, unknown_start: bool
+        self, scheme: str | int | RowFunction, scan: int, lines: int | None, unknown_start: bool
     ) -> None:
+        if isinstance(scheme, int) and not isinstance(scheme, bool):
+            scheme = _NUMBERED[whole("rows", scheme, 0, len(_NUMBERED) - 1)]
         self._decoder = _Decoder(scheme, scan) if callable(scheme) else None
         self.scheme = "custom" if self._decoder else choice("rows", scheme, _SCHEMES)
         self._needed = {

@@ -129,10 +129,12 @@ class DP1903(Driver):
 
     def blit(self, data: "Picture") -> None:
         """Set every pixel from RGB bytes, a numpy array or a Pillow image."""
-        from ledchips._pictures import rgb_bytes
-
         self._check_open()
-        self._pixels[:] = rgb_bytes(data, self._n, None)
+        if not (isinstance(data, bytearray) and len(data) == len(self._pixels)):
+            from ledchips._pictures import rgb_bytes
+
+            data = rgb_bytes(data, self._n, None)
+        kernels.render(data, self._pixels, b"\0\1\2", 256)  # a copy; a slice would allocate
         if self._auto_write:
             self.show()
 

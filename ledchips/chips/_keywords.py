@@ -30,6 +30,8 @@ def check_keywords(owner: str, given: "Iterable[str]", own: str, has_fields: boo
     for word in sorted(given):
         if word in FIELDS and not has_fields:
             raise TypeError("%s is no argument; only a DP3246B has fields" % word)
+        if word in ("baudrate", "engine", "ports"):
+            raise TypeError("%s is no argument of %s: give it to the bus, in hal" % (word, owner))
         if word not in known:
             advice = hint(word, known) or ", which takes " + ", ".join(known)
             raise TypeError("%s is no argument of %s%s" % (word, owner, advice))

@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_bus_arguments(panel)
     add("--ports", type=int, metavar="N", help="parallel chains")
     add("--rows", type=name_or_number, default="binary", help="the row scheme")
-    add("--mapping", type=name_or_number, help="for the patterns other than mapping")
+    add("--mapping", type=name_or_number, help="leaves out the mapping pattern")
     add("--order", type=orders, default="RGB", help="one, or one a tile, as RGB,BGR")
     add("--tiles", type=size, default=(1, 1), metavar="AxD", help="panels across and down")
     add("--route", metavar="CORNER", help="where the cable enters, as top_right")
@@ -133,6 +133,8 @@ def _play(args: argparse.Namespace) -> None:
         raise ValueError(f"this {kind}'s patterns are {', '.join(names)}, not {args.pattern}")
     if args.seconds is not None:
         number("--seconds", args.seconds, 0, 3600)
+    if args.mapping is not None and not args.pattern:  # there is none left to find
+        names = [name for name in names if name != "mapping"]
     if args.order != "RGB" and not args.pattern:  # that pattern finds the order, from RGB
         names = [name for name in names if name != "order"]
     elif args.order != "RGB" and args.pattern == "order":

@@ -101,10 +101,14 @@ class Grid:
 
         `size` is that of RGB bytes or flat colours, and `fit` scales an image to the grid.
         """
-        display = self._width, self._height
         if x is None and y is None:
-            self._strip.blit(self._gather(whole(data, display, size, fit)))
+            # A canvas's bytes go a short way, on which a board allocates nothing.
+            as_it_is = size is None and fit is False
+            if not (as_it_is and isinstance(data, bytearray) and len(data) == 3 * len(self._strip)):
+                data = whole(data, (self._width, self._height), size, fit)
+            self._strip.blit(self._gather(data))
             return
+        display = self._width, self._height
         for left, row, pixels in placed(data, x, y, display, self._picture, size, fit):
             first, levels = row * self._width + left, iter(pixels)
             for place, color in enumerate(zip(levels, levels, levels), first):

@@ -2,7 +2,7 @@
 
 from array import array
 
-from ledchips._checks import integer, refuse
+from ledchips._checks import fixed, integer, refuse
 from ledchips.displays._canvas import FAR, Canvas
 from ledchips.displays._text import prepare
 
@@ -16,8 +16,15 @@ class Scroller:
     """Each step of a `for` loop moves `text` a pixel to the left, shows the canvas and gives x.
 
     The text comes in at the right, and the loop ends when it has left; another loop repeats it.
-    Its rows are cleared to `background`, unless that is None. With no `y` it is centred.
+    After a `break`, another loop goes on from there. Its rows are cleared to `background`, unless
+    that is None. With no `y` it is centred. Only `color` can change: other text is a new Scroller.
     """
+
+    text = fixed("text")
+    y = fixed("y")
+    background = fixed("background")
+    scale = fixed("scale")
+    font = fixed("font")
 
     def __init__(
         self, canvas: Canvas, text: str, y: "int | None" = None, color: "Color" = 0xFFFFFF,
@@ -29,7 +36,8 @@ class Scroller:
         width, height = face.size(text, scale)
         y = (canvas.height - height) // 2 if y is None else integer("y", y, -FAR, FAR)
         self._canvas, self._scale, self._ink = canvas, scale, canvas._ink(color)
-        self._paper = None if background is None else canvas._ink(background)
+        self._background = None if background is None else canvas._ink(background)
+        self._text, self._y, self._font = text, y, font
 
         # All is laid out here, so that a step allocates nothing. Glyphs may overhang any side.
         self._lines: "list[tuple[int, list[Boxes], array[int]]]" = []
@@ -71,8 +79,8 @@ class Scroller:
             self._x = canvas.width
             raise StopIteration
         self._x -= 1
-        if self._paper:
-            canvas._pen.stamp(self._band, 0, 0, 1, self._paper)
+        if self._background:
+            canvas._pen.stamp(self._band, 0, 0, 1, self._background)
         if self._x > self._last_x:  # the last step leaves nothing, not even an overhang
             for y, pieces, starts in self._lines:
                 self._draw(y, pieces, starts)

@@ -12,6 +12,7 @@ from ledchips._sim import (
     SimulatedPanel,
     SimulatedStrip,
     dark_ns,
+    light_of_last,
     no_light,
 )
 from ledchips.mock._background import EYE_NS
@@ -230,7 +231,8 @@ class FittedPanel(Fitted):
     @property
     def latest(self) -> Exposure:
         """The light of one refresh, now. A panel that has gone dark leaves no afterimage."""
-        return no_light(self.device) if self._refresh() is None else self.device.latest
+        cycle_ns = self._refresh()
+        return no_light(self.device) if cycle_ns is None else light_of_last(self.device, cycle_ns)
 
     @property
     def row_ns(self) -> list[float]:

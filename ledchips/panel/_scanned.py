@@ -66,7 +66,10 @@ class Scanned(Fields, Driver):
 
                 self._planes = planes_of_ports(drawn, levels, size, bus.ports)
         except MemoryError:
-            raise HardwareError("not enough memory for the frames: lower bit_depth or the size")
+            raise HardwareError(
+                "not enough memory for the frames: lower bit_depth or the size. On a PIO, pins "
+                "that are not in order take four times as much"
+            )
         self._buffer = memoryview(self._picture)[:size]
         self._bound_draw = self._draw  # bound once, since binding allocates
         if scan.chip.counted:

@@ -1,6 +1,7 @@
 """The bring-up patterns tell the truth about the hardware that is fitted."""
 
 import time
+from contextlib import closing
 
 import pytest
 
@@ -82,11 +83,7 @@ def test_only_the_right_mapping_shows_the_arrow(mapping, settings):
     arrow = {place for n in range(32) for place in ((n, 0), (0, n // 2), (n, n // 2))}
     with mock.Board() as board:
         board.fit_panel(mapping=mapping)
-        right = []
-        for step in patterns.mapping(open_panel):
-            board.panel.device.restart()  # a scan of too few rows may close no refresh
-            if lit_places(board) == arrow:
-                right.append(step)
+        right = [step for step in patterns.mapping(open_panel) if lit_places(board) == arrow]
     assert [caption.split("=")[1] for caption in right] == settings
 
 
@@ -113,6 +110,13 @@ def test_the_command_plays_and_frees_the_pins(led_board, capsys, words, lines):
     assert led_board.claimed == set()
 
 
+def test_the_first_card_says_why_a_plain_panel_is_refused(led_board):
+    bus = hal.hub75("interstate75")
+    cards = patterns.mapping(lambda mapping: Panel(bus, 192, 96, bit_depth=1, mapping=mapping))
+    with closing(cards):
+        assert "in millimetres" in next(cards)
+
+
 def test_ctrl_c_leaves_the_leds_dark(led_board, monkeypatch):
     def interrupt(seconds):
         assert led_board.chain.lit
@@ -130,6 +134,7 @@ def test_ctrl_c_leaves_the_leds_dark(led_board, monkeypatch):
         ("dp1903", "a string needs --pin"),
         ("dp5020b --panel 32x16", "one of --board, --rgb and --data"),
         (f"dp5020b {HUB75} --rows ternary", "rows"),
+        (f"dp5020b {HUB75} --mapping zstrip", "mapping must be"),
         (f"dp5020b {CHAIN} --pattern speed", "patterns are count, walk, not speed"),
         (f"dp5020b {CHAIN} --seconds -1", "--seconds"),
         (f"dp3246b {CHAIN} --engine spi", "hal.bitbang or hal.pio"),

@@ -156,6 +156,11 @@ def test_a_truetype_file(tmp_path):
         ("canvas.blit(bytes(5), 0, 0)", ValueError, "size="),
         ("Scroller(canvas.surface, 'a')", TypeError, "a Canvas"),
         ("Scroller(canvas, 'a', y='top')", TypeError, "y must"),
+        ("Scroller(canvas, 'a').text = 'b'", AttributeError, "text is fixed"),
+        ("Scroller(canvas, 'a').background = 9", AttributeError, "background is fixed"),
+        ("canvas.blit('a.png')", TypeError, "Image.open.*'a.png'"),
+        ("canvas.blit('a.png', 1, 1)", TypeError, "Image.open.*'a.png'"),
+        ("canvas.blit(ROOT, fit=True)", TypeError, "Image.open"),
     ],
 )
 def test_a_wrong_argument_is_named(tmp_path, monkeypatch, code, error, message):

@@ -82,6 +82,7 @@ def test_circuitpython_fonts(pico):
     [
         "Panel(hal.hub75('interstate75'), 32, 16)",
         "Panel(hal.hub12(0, (6, 7), 11, 12, 13), 32, 16, bit_depth=1)",
+        "Grid(DP1903(hal.single_wire(16), 256), 32, 8)",
     ],
 )
 def test_a_scroller_allocates_nothing(pico, surface):
@@ -89,7 +90,8 @@ def test_a_scroller_allocates_nothing(pico, surface):
         pytest.skip("ulab makes an array for each step")
     script = f"""
 import gc
-from ledchips import Panel, hal
+from ledchips import DP1903, Panel, hal
+from ledchips.displays import Grid
 
 def allocated(steps):
     gc.collect()
@@ -98,10 +100,10 @@ def allocated(steps):
         if x == 24:
             return gc.mem_alloc() - before
 
-with {surface} as panel:
-    steps = Scroller(Canvas(panel, fonts.SMALL), "21°C")
+with {surface} as surface:
+    steps = Scroller(Canvas(surface, fonts.SMALL), "21°C", 0)
     next(steps)
-    print(allocated(steps), sum(level == 255 for level in panel.buffer) > 10)
+    print(allocated(steps), surface[26, 0] != surface[0, 0])
 """
     with pico.slow_pio():
         assert pico.run(script, exact=False) == "0 True\n"

@@ -66,7 +66,7 @@ def test_skipped_refreshes_cost_little_and_spoil_no_measurement(led_board):
 
 
 def test_other_panels_can_be_fitted(led_board):
-    led_board.fit_panel(order="GRB", open_leds=[(2, 0)])
+    led_board.fit_panel(order="GRB", mapping="plain", open_leds=[(2, 0)])
     panel = small_panel()
     panel[1, 0] = panel[2, 0] = RED
     panel.show()
@@ -82,6 +82,16 @@ def test_other_panels_can_be_fitted(led_board):
         led_board.fit_panel(
             16, 8, data=range(6), lanes=1, **PINS | {"address": (6, 7, 8)}, address_lines=3
         )
+
+
+def test_a_scan_of_too_many_rows_shows_each_at_half_its_light(led_board):
+    led_board.fit_panel(16, 8, data=range(6), **PINS, rows=0, mapping=1)
+    panel = Panel(hal.hub75(rgb=range(6), **PINS), 32, 8, bit_depth=1)
+    for row in (0, 2):
+        panel.fill(0)
+        panel[0, row] = RED
+        panel.show()
+        assert lit(led_board.panel.image(gamma=1)) == {(0, 2): pytest.approx((128, 0, 0), abs=1)}
 
 
 def test_a_panels_channels_are_named_as_on_its_connector(led_board, tmp_path):

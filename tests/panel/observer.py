@@ -29,14 +29,15 @@ class Observer:
         whole_lines = len(lit) == lines * width
         if "colour" in question:
             seen = {index for color in lit.values() for index in range(3) if color[index]}
-            return ("red", "green", "blue")[seen.pop()] if len(seen) == 1 else "none"
+            unclear = "several" if seen else "none"
+            return ("red", "green", "blue")[seen.pop()] if len(seen) == 1 else unclear
         if "How many" in question:
             offered = question[question.index("[") + 1 :].split(", ")
             return str(lines) if whole_lines and str(lines) in offered else "other"
         if "Which LED" in question:
             return " ".join(f"{x + 1} {y + 1}" for x, y in lit) or "none"
-        if "any LED" in question:
-            right = bool(lit)
+        if "any whole line" in question:
+            right = any(all((x, y) in lit for x in range(width)) for y in range(height))
         elif "evenly" in question:
             levels = [level for color in lit.values() for level in color] or [0]
             even = min(levels) > 0.8 * max(levels)
@@ -54,13 +55,8 @@ def watching(board):
     """An observer of a mock board's panel."""
 
     def look():
-        device = board.panel.device
         board.panel.image()  # a refresh passes, so that the rows' shift registers have settled
-        device.restart()
-        board.panel.image()
-        board.panel.image()
-        # Under the wrong row scheme no refresh may ever close.
-        return (device.total if device.refresh_count else device.latest).image(gamma=1)
+        return board.panel.image(gamma=1)
 
     return Observer(look)
 

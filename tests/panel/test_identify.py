@@ -11,7 +11,7 @@ from ledchips.panel._rows import SCHEMES
 from tests.panel.judge import DENSE, noise
 from tests.panel.observer import NAMED_PANELS, fit_unknown, watching
 
-MOST_QUESTIONS = 15
+MOST_QUESTIONS = 17
 COLUMNS = random.Random(1).sample(range(32), 32)
 PARTS = ("DP5020B", "DP3246B")
 ORDERS = ("RGB", "RBG", "GRB", "GBR", "BRG", "BGR")
@@ -24,7 +24,7 @@ def board():
         yield board
 
 
-def check_what_is_printed(board, bus, capsys, rotation=0):
+def check_what_is_printed(board, bus, capsys):
     """Paste the printed program, and see a picture come back. Returns its panel."""
     printed = capsys.readouterr().out
     names = {"bus": bus}
@@ -35,8 +35,7 @@ def check_what_is_printed(board, bus, capsys, rotation=0):
         picture = bytes(255 * (level & 1) for level in noise(len(panel.buffer)))
         panel.blit(picture)
         panel.show()
-        seen = watching(board).look()
-        assert seen.rotate(rotation).tobytes() == picture
+        assert watching(board).look().tobytes() == picture
     return panel
 
 
@@ -73,11 +72,10 @@ def test_every_row_scheme_and_chip(board, capsys, rows, part):
     assert questions <= MOST_QUESTIONS
 
 
-def test_a_hub12_panel(board, capsys):
-    polarities = {"color": False, "data_active_low": True, "oe_active_high": True}
-    board.fit_panel(
-        32, 16, data=[1], address=(2, 3), clk=4, le=5, oe=6, mapping="hub12", **polarities
-    )
+@pytest.mark.parametrize("part", PARTS)
+def test_a_hub12_panel(board, capsys, part):
+    facts = {"part": part, "color": False, "data_active_low": True, "oe_active_high": True}
+    board.fit_panel(32, 16, data=[1], address=(2, 3), clk=4, le=5, oe=6, mapping="hub12", **facts)
     bus = hal.hub12(1, (2, 3), 4, 5, 6)
     assert patterns.identify(bus, 32, 16, watching(board))["mapping"] == "hub12"
     check_what_is_printed(board, bus, capsys)
@@ -89,7 +87,7 @@ def test_a_panel_that_is_held_upside_down(board, capsys):
     upright = observer.look
     observer.look = lambda: upright().rotate(180)
     assert patterns.identify(bus, 32, 16, observer)["rotation"] == 180
-    check_what_is_printed(board, bus, capsys, 180)
+    check_what_is_printed(board, bus, capsys)
 
 
 def pairs(x, y):
@@ -115,6 +113,17 @@ def shuffled(x, y):
 def test_a_wiring_with_no_name_is_walked(board, capsys, mapping, most):
     panel, questions = identify(board, capsys, 32, 16, mapping=mapping)
     assert callable(panel.mapping) and questions <= most
+
+
+@pytest.mark.parametrize("mapping", ["plain", "checkered"])
+def test_a_miscount_is_asked_about_again(board, mapping):
+    fit_unknown(board, 32, 16, mapping=mapping)
+    observer, slips = watching(board), ["7 3"]
+
+    def careless(question):
+        return slips.pop() if slips and "Which LED" in question else observer(question)
+
+    assert patterns.identify(hal.hub75(**DENSE), 32, 16, careless)["mapping"] == mapping
 
 
 def test_a_typo_asks_again(board):

@@ -2,12 +2,13 @@
 
 import struct
 import zlib
-from itertools import count
+from itertools import count, product
 
 import pytest
 from PIL import Image
 
 from ledchips import DP3246B, DP5020B, Panel, hal, mock
+from ledchips._sim._mappings import wire_tile
 from ledchips.cli import main
 from ledchips.panel._mappings import NAMES, locator
 from tests.panel.judge import DENSE, WIDE, noise, pio_bench, worst_error
@@ -70,6 +71,19 @@ def test_a_number_is_the_librarys_mapping(number):
 def test_every_number_on_two_tiles(led_board, number):
     width, height = min(LIBRARY[number], key=lambda size: size[0] * size[1])
     assert comes_back(led_board, 2 * width, height, mapping=number, tiles=(2, 1)).mapping == number
+
+
+@pytest.mark.parametrize("mapping", [*LIBRARY, *NAMES[2:]])
+def test_the_mock_has_every_size_that_the_driver_takes(mapping):
+    for size in product((16, 32, 40, 64, 80), (8, 16, 20, 32, 40)):
+        try:
+            locate = locator(mapping, *size, 2)
+        except ValueError:
+            continue
+        tile = wire_tile(*size, 2, mapping)
+        for place in product(*map(range, size)):
+            clock, row, lane = locate(*place)
+            assert tile[lane][row][clock] == place, size
 
 
 @pytest.mark.parametrize("name", NAMES[2:])

@@ -62,6 +62,7 @@ def test_a_plain_chip_says_that_it_has_no_fields(led_board):
 
 @pytest.mark.parametrize(("make", "message"), [
     (lambda: panel(rotate=90), "^rotate is no argument of Panel: did you mean rotation"),
+    (lambda: panel(ports=2), "^ports is no argument of Panel: give it to the bus"),
     (lambda: panel(chip=DP3246B, rotate=90), "did you mean rotation"),
     (lambda: panel(depth=4), "did you mean bit_depth"),
     (lambda: panel(chip=DP3246B, gian=4), "did you mean gain"),

@@ -6,7 +6,7 @@ from ledchips._kernels.plain.pixels import fill as fill
 from ledchips._kernels.plain.pixels import set_pixel as set_pixel
 
 
-def render(pixels: bytearray, wire: bytearray, offsets: bytes, scale: int) -> None:
+def render(pixels: "bytes | bytearray", wire: bytearray, offsets: bytes, scale: int) -> None:
     if scale == 256 and offsets == b"\0\1\2":
         wire[:] = pixels
         return

@@ -17,7 +17,7 @@ def _scaled(scale: int) -> bytes:
     return bytes((level * scale) >> 8 for level in range(256))
 
 
-def render(pixels: bytearray, wire: bytearray, offsets: bytes, scale: int) -> None:
+def render(pixels: bytes | bytearray, wire: bytearray, offsets: bytes, scale: int) -> None:
     scaled = pixels.translate(_scaled(scale))
     wire[:] = scaled
     for output, offset in enumerate(offsets):

@@ -32,18 +32,21 @@ _SURE_BRIGHTNESS = 0.5
 
 
 def _chip_and_order(probe: Probe, settings: "Settings") -> "Steps":
-    """Counting on A, B and C lights some rows under any scheme. A DP3246B ignores a plain latch."""
+    """Counting on A, B and C lights some rows under any scheme.
+
+    A DP3246B ignores a plain latch, so it stays dark or shows what it woke up with.
+    """
     bus = probe.bus
     for chip in (DP5020B, DP3246B):
         settings["chip"] = chip
         yield "binary", min(_ROWS_OF_ABC, 1 << bus.address_lines)
         probe.panel.fill(0xFF0000)
         if not bus.color:
-            if probe.yes("Is any LED lit?"):
+            if probe.yes("Is any whole line lit, from side to side?"):
                 return
             continue
-        first = probe.choose("Which one colour is lit?", _COLORS + ("none",))
-        if first != "none":
+        first = probe.choose("Which one colour is lit?", _COLORS + ("several", "none"))
+        if first in _COLORS:
             probe.panel.fill(0x00FF00)
             others = tuple(color for color in _COLORS if color != first)
             second = probe.choose("Which colour is lit now?", others)

@@ -46,6 +46,12 @@ def _candidates(probe: "Probe") -> "list[_Candidate]":
     return found
 
 
+def _agreeing(probe: "Probe", left: "list[_Candidate]", clock: int) -> "list[_Candidate]":
+    place = probe.where(clock)
+    pixel = None if place is None else place[1] * probe.width + place[0]
+    return [each for each in left if each.track[clock] == pixel]
+
+
 def known_mapping(probe: "Probe") -> "tuple[str | int, int] | None":
     """The panel's mapping and how it is held, if the mapping is known."""
     left = _candidates(probe)
@@ -55,9 +61,12 @@ def known_mapping(probe: "Probe") -> "tuple[str | int, int] | None":
         if max(spreads) == 1:
             break
         clock = spreads.index(max(spreads))
-        place = probe.where(clock)
-        pixel = None if place is None else place[1] * probe.width + place[0]
-        left = [each for each in left if each.track[clock] == pixel]
+        agreeing = _agreeing(probe, left, clock)
+        if not agreeing:  # a slip is more likely than a new wiring, and would spoil the walk too
+            print("No known wiring has that LED there. Please count once more.")
+            probe.forget(clock)
+            agreeing = _agreeing(probe, left, clock)
+        left = agreeing
     for each in left:
         if probe.looks_right(each.locate, each.clocks):
             return each.mapping, each.rotation

@@ -77,6 +77,10 @@ class Probe:
             self._places[clock, line] = self._place()
         return self._places[clock, line]
 
+    def forget(self, clock: int) -> None:
+        """Make `where` ask again."""
+        del self._places[clock, 0]
+
     def _place(self) -> "Place | None":
         while True:
             typed = self._answer(
