@@ -3,14 +3,8 @@
 The Pico's rows need LEDCHIPS_MICROPYTHON_UF2 and LEDCHIPS_CIRCUITPYTHON_UF2.
 """
 
-import contextlib
-import io
-import os
-import tempfile
-
 from benchmarks.timing import in_turn, table
-from ledchips.cli import main as ledchips
-from tests.rigs.pico import Pico
+from tests.rigs.firmware import boot, image
 
 SET_UP = """
 from ledchips.displays import Canvas, Scroller, fonts
@@ -37,11 +31,8 @@ FUNCTIONS = ("step", "scroll")
 STEPS = 10
 
 
-def on_a_pico(runtime, firmware):
-    with tempfile.TemporaryDirectory() as drive, contextlib.redirect_stdout(io.StringIO()):
-        compiled = ["--mpy", "--march", "armv6m"] if runtime == "micropython" else []
-        ledchips(["bundle", f"{drive}/lib", "--runtime", runtime, *compiled])
-        pico = Pico(firmware, files=drive)
+def on_a_pico(runtime):
+    pico = boot(runtime)
     pico.run(SET_UP, exact=False)
     pico.run("for _ in range(Surface.width): scroll()", exact=False)  # until the text fills it
     return [seconds_of(pico, name) for name in FUNCTIONS]
@@ -61,8 +52,8 @@ def main():
     exec(SET_UP, names)
     seconds = {"CPython, Pillow": in_turn(*(names[name] for name in FUNCTIONS))}
     for runtime, library in (("MicroPython", "`framebuf`"), ("CircuitPython", "`bitmaptools`")):
-        if firmware := os.environ.get(f"LEDCHIPS_{runtime.upper()}_UF2"):
-            seconds[f"{runtime}, {library}, emulated Pico"] = on_a_pico(runtime.lower(), firmware)
+        if image(runtime):
+            seconds[f"{runtime}, {library}, emulated Pico"] = on_a_pico(runtime.lower())
     table(
         ("platform", "clear, draw text and convert", "`Scroller` with `fonts.SMALL`"),
         [(name, *(f"{time * 1e3:.2f} ms" for time in times)) for name, times in seconds.items()],

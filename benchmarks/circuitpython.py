@@ -3,15 +3,8 @@
 It needs LEDCHIPS_CIRCUITPYTHON_UF2. Times are the emulated board's, which has no cache misses.
 """
 
-import os
-import tempfile
-from pathlib import Path
-
 from benchmarks.timing import table
-from ledchips._bundle.build import build
-from ledchips._bundle.select import select
-from ledchips._bundle.write import write
-from tests.rigs.pico import Pico
+from tests.rigs.firmware import boot, image
 
 SCRIPT = """
 import gc, time
@@ -48,13 +41,10 @@ WORK = ("`fill`", "`show` at brightness 0.5", "`show` with `max_ma`", "SPI symbo
 
 
 def main():
-    uf2 = os.environ.get("LEDCHIPS_CIRCUITPYTHON_UF2")
-    if not uf2:
+    if not image("circuitpython"):
         print("Skipped: LEDCHIPS_CIRCUITPYTHON_UF2 names no image.")
         return
-    with tempfile.TemporaryDirectory() as drive:
-        write(Path(drive, "lib/ledchips"), build(select("circuitpython", ["DP1903"])))
-        ram, *times = Pico(uf2, files=drive).run(SCRIPT, exact=False).splitlines()
+    ram, *times = boot("circuitpython", "DP1903").run(SCRIPT, exact=False).splitlines()
     columns = [[f"{float(ms):.1f} ms" for ms in line.split()] for line in times]
     rows = [*zip(WORK, *columns), ("RAM: imports and the strip", f"{int(ram) / 1024:.1f} KiB", "")]
     table(("CircuitPython, 300 pixels", "with ulab", "plain loops"), rows)

@@ -6,8 +6,6 @@ flash-cache misses. Without an image, CPython feeds the emulated PIO, and the pr
 are left out.
 """
 
-import os
-
 from pytest import MonkeyPatch
 
 from benchmarks.pico import boot_frozen
@@ -15,6 +13,7 @@ from benchmarks.timing import in_turn, table
 from ledchips import DP3246B, Panel, hal, mock
 from tests.panel.judge import DENSE, noise, pio_bench, worst_error
 from tests.panel.runtimes import boot, judge, looped_refresh, picture_script
+from tests.rigs.firmware import image
 
 SOURCE, PICTURE = picture_script(64 * 64 * 3)
 SCRAMBLED = {"mapping": "zstripe", "tiles": (2, 1), "rotation": 90}
@@ -75,9 +74,9 @@ def host_ms(**options):
 
 
 def main():
-    uf2 = os.environ.get("LEDCHIPS_MICROPYTHON_UF2")
+    uf2 = image("micropython")
     frozen = uf2 and boot_frozen(uf2, pulled_up=(DENSE["oe"],))
-    pico = frozen or (uf2 and boot("micropython", uf2))
+    pico = frozen or (uf2 and boot("micropython"))
     (quick, *_), (usual, show_us, ram) = (
         on_firmware(pico, hz) if pico else on_the_pio_alone(hz) for hz in (900, 240)
     )

@@ -5,14 +5,10 @@ is measured. The emulator counts the processor's cycles, but has no flash-cache 
 is somewhat slower on both sides.
 """
 
-import os
-import tempfile
 from ast import literal_eval
-from contextlib import redirect_stdout
-from io import StringIO
 
-from ledchips.cli import main as ledchips
 from tests.hal.platforms.micropython.kit import pulse_errors
+from tests.rigs.firmware import boot, image
 from tests.rigs.pico import Pico
 
 PIXELS = 300
@@ -73,15 +69,6 @@ def cost(work, strip):
 """
 
 
-def boot(uf2):
-    """A Pico with the bundle, compiled for its processor."""
-    with tempfile.TemporaryDirectory() as root, redirect_stdout(StringIO()):
-        options = ["--runtime", "micropython", "--mpy", "--march", "armv6m"]
-        os.mkdir(f"{root}/lib")
-        assert ledchips(["bundle", f"{root}/lib", *options]) == 0
-        return Pico(uf2, files=root, pulled_up=(5, 13))
-
-
 def boot_frozen(uf2, pulled_up):
     """A Pico with no files, if its firmware has ledchips frozen in. Otherwise None."""
     pico = Pico(uf2, pulled_up=pulled_up)
@@ -122,12 +109,12 @@ def worst_pulse(pico, speed, engine=None):
 
 
 def main():
-    uf2 = os.environ.get("LEDCHIPS_MICROPYTHON_UF2")
+    uf2 = image("micropython")
     if not uf2:
         print("Skipped: LEDCHIPS_MICROPYTHON_UF2 names no firmware image.")
         return
     frozen = boot_frozen(uf2, pulled_up=(5,))
-    pico = frozen or boot(uf2)
+    pico = frozen or boot("micropython", pulled_up=(5, 13))
     version = pico.run("import sys; print(sys.version.split('; ')[1])").strip()
     print(f"{version}, {'frozen' if frozen else 'from .mpy'}\n")
     print(f"| {PIXELS} pixels | ledchips | neopixel | ratio |\n|---|---|---|---|")

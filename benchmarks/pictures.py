@@ -3,17 +3,12 @@
 The second table needs LEDCHIPS_MICROPYTHON_UF2 or LEDCHIPS_CIRCUITPYTHON_UF2.
 """
 
-import os
-import tempfile
-from contextlib import redirect_stdout
-
 from pytest import MonkeyPatch
 
 from benchmarks.timing import table
-from ledchips.cli import main as ledchips
 from tests.panel.judge import pio_bench
+from tests.rigs.firmware import boot, image
 from tests.rigs.pi import Pi
-from tests.rigs.pico import Pico
 from tests.rigs.rp1 import Pi5
 
 CLOCKS = {
@@ -56,17 +51,14 @@ def rates(pi, adapter):
     return found
 
 
-def on_a_pico(runtime, firmware):
-    with tempfile.TemporaryDirectory() as drive, redirect_stdout(None):
-        compiled = ["--mpy", "--march", "armv6m"] if runtime == "MicroPython" else []
-        ledchips(["bundle", f"{drive}/lib", "--runtime", runtime.lower(), *compiled])
-        pico = Pico(firmware, files=drive, pulled_up=(13,), timeout=900)
+def on_a_pico(runtime):
+    pico = boot(runtime.lower(), pulled_up=(13,))
     with pico.slow_pio():
         printed = pico.run(SCRIPT % CLOCKS[runtime], exact=False)
     for line in printed.splitlines():
         us, allocated = map(int, line.split())
         # CircuitPython collects during a `show()`, so there the difference says nothing.
-        yield f"{us / 1e3:.2f} ms" + (f", {allocated} bytes" if compiled else "")
+        yield f"{us / 1e3:.2f} ms" + (f", {allocated} bytes" if runtime == "MicroPython" else "")
 
 
 def main():
@@ -76,11 +68,7 @@ def main():
     rows += [(f"{name}, the bonnet", *pi.run(rates, "adafruit_bonnet")) for name, pi in pis.items()]
     table(("DP5020B, 12 bits", "64 × 32", "64 × 64"), rows)
     print()
-    rows = [
-        (runtime, *on_a_pico(runtime, firmware))
-        for runtime in CLOCKS
-        if (firmware := os.environ.get(f"LEDCHIPS_{runtime.upper()}_UF2"))
-    ]
+    rows = [(runtime, *on_a_pico(runtime)) for runtime in CLOCKS if image(runtime)]
     table(("64 × 64, 8 bits", "a panel's `show()`", "a canvas's"), rows)
 
 

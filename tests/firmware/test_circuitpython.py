@@ -1,40 +1,28 @@
-"""The bundle on real CircuitPython in an emulated Pico, judged by the simulated chips.
+"""The bundle on real CircuitPython in an emulated Pico, judged by the simulated chips."""
 
-No image is committed: these run only when LEDCHIPS_CIRCUITPYTHON_UF2 names one for the Pico.
-"""
-
-import os
 import random
 import re
-import shutil
 
 import pytest
 
 from ledchips._kernels.plain import pixels as _pixels
 from ledchips._kernels.plain import wire as _symbols
 from ledchips._sim import SimulatedChain, SimulatedPanel, SimulatedStrip, replay
-from ledchips.cli import main
 from ledchips.hal._wire.spi import _tables
 from tests.hal.platforms.circuitpython.stand_ins import lit_pixels
-from tests.rigs import ROOT, require
-from tests.rigs.pico import BoardError, Pico
+from tests.rigs import ROOT
+from tests.rigs.firmware import boot
+from tests.rigs.pico import BoardError
 from tests.rigs.pio import named
 
-UF2 = os.environ.get("LEDCHIPS_CIRCUITPYTHON_UF2")
 CHAIN = {"clk": 2, "sdi": 3, "le": 4, "oe": 5}
 # A second of a full panel's refresh would take the emulator hours; a small one is tested below.
 EXAMPLES = [path for path in sorted(ROOT.glob("examples/pico/*.py")) if path.stem != "panel"]
 
-pytestmark = pytest.mark.skipif(not UF2, reason="LEDCHIPS_CIRCUITPYTHON_UF2 names no image")
-
 
 @pytest.fixture(scope="module")
-def booted(tmp_path_factory):
-    require(shutil.which("mcopy"), "mtools")
-    drive = tmp_path_factory.mktemp("drive") / "CIRCUITPY"
-    drive.mkdir()
-    assert main(["bundle", str(drive)]) == 0
-    pico = Pico(UF2, files=drive, pulled_up=(CHAIN["oe"], 13))
+def booted():
+    pico = boot("circuitpython", pulled_up=(CHAIN["oe"], 13))
     pico.run("import board, busio, gc, time\nfrom ledchips import hal, HardwareError", exact=False)
     return pico
 

@@ -1,30 +1,18 @@
-"""Digits, grids, text and patterns on both real runtimes in an emulated Pico.
-
-No image is committed: each runs only when LEDCHIPS_<RUNTIME>_UF2 names one for the Pico.
-"""
-
-import os
+"""Digits, grids, text and patterns on both real runtimes in an emulated Pico."""
 
 import pytest
 
-from ledchips.cli import main
 from ledchips.mock import SimulatedChain, SimulatedStrip, replay
-from tests.rigs.pico import Pico
+from tests.rigs.firmware import RUNTIMES, boot
 from tests.rigs.pio import named
 
 CHAIN = {"clk": 2, "sdi": 3, "le": 4, "oe": 5}
 ONE, SEVEN = 0b0000110, 0b0000111
 
 
-@pytest.fixture(scope="module", params=["micropython", "circuitpython"])
-def booted(request, tmp_path_factory):
-    variable = f"LEDCHIPS_{request.param.upper()}_UF2"
-    if not os.environ.get(variable):
-        pytest.skip(f"{variable} names no image")
-    drive = tmp_path_factory.mktemp("drive")
-    compiled = ["--mpy", "--march", "armv6m"] if request.param == "micropython" else []
-    assert main(["bundle", str(drive / "lib"), "--runtime", request.param, *compiled]) == 0
-    pico = Pico(os.environ[variable], files=drive, pulled_up=(CHAIN["oe"],))
+@pytest.fixture(scope="module", params=RUNTIMES)
+def booted(request):
+    pico = boot(request.param, pulled_up=(CHAIN["oe"],))
     imports = """
 import time
 from ledchips import DP1903, DP5020B, hal, patterns

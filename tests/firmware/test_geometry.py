@@ -1,6 +1,5 @@
 """Wirings and `identify` on real MicroPython and CircuitPython in an emulated Pico."""
 
-import os
 from contextlib import closing
 
 import pytest
@@ -9,25 +8,20 @@ from ledchips import hal, mock, patterns
 from tests.panel.judge import DENSE
 from tests.panel.observer import fit_unknown, watching
 from tests.panel.runtimes import boot, judge
+from tests.rigs.firmware import RUNTIMES
 
 
-@pytest.fixture(scope="module", params=["micropython", "circuitpython"])
-def pico(request):
-    variable = f"LEDCHIPS_{request.param.upper()}_UF2"
-    if not os.environ.get(variable):
-        pytest.skip(f"{variable} names no image")
-    pico = boot(request.param, os.environ[variable], "patterns")
-    pico.run("import time\nfrom ledchips import Panel, hal, patterns", exact=False)
-    return pico
-
-
-def test_a_wall_of_unlike_tiles(pico):
+@pytest.mark.parametrize("runtime", RUNTIMES)
+def test_a_wall_of_unlike_tiles(runtime):
+    pico = boot(runtime)
     wall = {
         "rows": "ab_shifter", "mapping": 5, "tiles": (2, 1), "route": "top_left",
         "order": ("GRB", "BGR"),
     }  # fmt: skip
     source = "bytes(255 * (i * i // 7 & 1) for i in range(384))"
     script = f"""
+import time
+from ledchips import Panel, hal
 bus = hal.hub75(**{DENSE}, baudrate=2000000)
 with Panel(bus, 16, 8, bit_depth=1, refresh_hz=2000, **{wall}) as panel:
     panel.blit({source})
@@ -43,9 +37,12 @@ def pairs(x, y):
     return 4 * (x // 2) + 2 * (y // 2 % 2) + 1 - x % 2, y % 2, y // 4
 
 
-def test_identify_asks_and_finds_what_it_does_on_the_mock(pico, capsys):
+@pytest.mark.parametrize("runtime", RUNTIMES)
+@pytest.mark.parametrize(("size", "mapping"), [((16, 8), pairs), ((64, 64), 20)])
+def test_identify_asks_and_finds_what_it_does_on_the_mock(size, mapping, runtime, capsys):
+    pico = boot(runtime, "patterns")
     with mock.Board() as board:
-        fit_unknown(board, 16, 8, part="DP3246B", rows="token", mapping=pairs, order="BRG")
+        fit_unknown(board, *size, part="DP3246B", rows="token", mapping=mapping, order="BRG")
         observer, answers = watching(board), []
 
         def ask(question):
@@ -53,13 +50,14 @@ def test_identify_asks_and_finds_what_it_does_on_the_mock(pico, capsys):
             print(question)
             return answers[-1]
 
-        patterns.identify(hal.hub75(**DENSE), 16, 8, ask)
+        patterns.identify(hal.hub75(**DENSE), *size, ask)
     with pico.slow_pio():
         printed = pico.run(
             f"""
+from ledchips import hal, patterns
 answers = iter({answers})
 bus = hal.hub75(**{DENSE}, baudrate=500000)
-patterns.identify(bus, 16, 8, lambda question: print(question) or next(answers))
+patterns.identify(bus, {size[0]}, {size[1]}, lambda question: print(question) or next(answers))
 """,
             exact=False,
         )

@@ -1,30 +1,23 @@
-"""The bundle, as .mpy, on real MicroPython in an emulated Pico, judged by the simulated chips.
+"""The bundle, as .mpy, on real MicroPython in an emulated Pico, judged by the simulated chips."""
 
-No image is committed: these run only when LEDCHIPS_MICROPYTHON_UF2 names one for the Pico.
-"""
-
-import os
 import re
 
 import pytest
 
 from benchmarks import pico as benchmark
 from ledchips._sim import SimulatedChain, SimulatedStrip, replay
-from ledchips.cli import main
 from tests.rigs import ROOT
-from tests.rigs.pico import BoardError, Pico
+from tests.rigs.firmware import boot
+from tests.rigs.pico import BoardError
 from tests.rigs.pio import named
 
-UF2 = os.environ.get("LEDCHIPS_MICROPYTHON_UF2")
 CHAIN = {"clk": 2, "sdi": 3, "le": 4, "oe": 5}
 EXAMPLES = [path for path in sorted(ROOT.glob("examples/pico/*.py")) if path.stem != "panel"]
-
-pytestmark = pytest.mark.skipif(not UF2, reason="LEDCHIPS_MICROPYTHON_UF2 names no image")
 
 
 @pytest.fixture(scope="module")
 def booted():
-    return benchmark.boot(UF2)
+    return boot("micropython", pulled_up=(5, 13))
 
 
 @pytest.fixture
@@ -191,9 +184,8 @@ def test_an_example(pico, example):
         assert (chain.ever_lit, chain.lit) == (set(range(32)), set())
 
 
-def test_the_bundle_also_runs_as_source(tmp_path):
-    assert main(["bundle", str(tmp_path), "--runtime", "micropython", "--chips", "DP1903"]) == 0
-    pico = Pico(UF2, files=tmp_path)
+def test_the_bundle_also_runs_as_source():
+    pico = boot("micropython", "DP1903", compiled=False)
     pico.run(EXAMPLES[0].read_text())
     assert judge(pico, SimulatedStrip(8), din=16).frame_count == 10
     assert "_kernels.micropython.pixels" in pico.run("import sys; print(list(sys.modules))")

@@ -1,27 +1,20 @@
-"""Panels on real MicroPython and CircuitPython in an emulated Pico, judged by a simulated panel.
-
-No image is committed: these run only when LEDCHIPS_MICROPYTHON_UF2 or LEDCHIPS_CIRCUITPYTHON_UF2
-names one for the Pico.
-"""
-
-import os
+"""Panels on real MicroPython and CircuitPython in an emulated Pico, judged by a simulated panel."""
 
 import pytest
 
+from ledchips import Panel, hal, mock
 from ledchips._sim import SimulatedPanel
 from tests.panel.judge import DENSE, WIDE, feed, worst_error
 from tests.panel.runtimes import SHAPES, boot, judge, looped_refresh, picture_script, plain_frames
+from tests.rigs.firmware import RUNTIMES
 from tests.rigs.pico import BoardError
 
 PRELUDE = "import time\nfrom ledchips import DP3246B, Panel, hal"
 
 
-@pytest.fixture(scope="module", params=["micropython", "circuitpython"])
+@pytest.fixture(scope="module", params=RUNTIMES)
 def booted(request):
-    variable = f"LEDCHIPS_{request.param.upper()}_UF2"
-    if not os.environ.get(variable):
-        pytest.skip(f"{variable} names no image")
-    pico = boot(request.param, os.environ[variable])
+    pico = boot(request.param)
     pico.run(PRELUDE, exact=False)
     return pico
 
@@ -86,6 +79,20 @@ with Panel(bus, 16, 8, DP3246B, refresh_hz=900, gamma=1, **{options}) as panel:
     frames = [each.image(gamma=1).tobytes() for each in seen]
     assert set(frames) == {bytes(384), b"\xff\0\0" * 128, picture}
     assert worst_error(device, picture) < 0.5 and device.refresh_hz >= 900
+
+
+def test_a_picture_is_placed_and_clipped(pico):
+    script = """
+with Panel(hal.hub75("interstate75", baudrate=500000), 16, 8, auto_refresh=False) as panel:
+    panel.fill(0x010203)
+    panel.blit(bytes(range(144)), -2, 5, size=(8, 6))
+    panel.blit([[0xFF0000, None, (0, 9, 0)], [None, 0x0000FF, None]], x=14)
+    shown = bytes(panel.buffer).hex()
+"""
+    with mock.Board():
+        names = {"Panel": Panel, "hal": hal}
+        exec(script, names)
+    assert pico.run(script + "print(shown)", exact=False).split()[-1] == names["shown"]
 
 
 def test_two_ports_show_one_picture(pico):
@@ -172,6 +179,13 @@ def test_the_viper_loop_is_quick_and_keeps_the_chips_times_on_a_faster_processor
     assert took_us * hz / 1e6 == pytest.approx(0.65, abs=0.03)
     at_300_mhz = [(time * 125 // 300, gpio, level) for time, gpio, level in edges]
     judge(at_300_mhz, DENSE, 64, 32, part="DP3246B")
+
+
+def test_the_viper_loop_shows_twelve_bits(pico):
+    if pico.circuitpython:
+        pytest.skip("CircuitPython has no viper")
+    edges, picture, _, _ = looped_refresh(pico, depth=12)
+    assert worst_error(judge(edges, DENSE, 64, 32), picture, 12) < 8
 
 
 def test_ctrl_c_never_cuts_a_refresh_of_the_viper_loop(pico):

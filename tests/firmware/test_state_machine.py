@@ -1,13 +1,12 @@
 """The PIO's settings, a change of clock and a stopped state machine, on both real firmwares."""
 
-import os
-
 import pytest
 
 from ledchips._sim import SimulatedStrip, replay
 from tests.hal.platforms.micropython import twins
 from tests.hal.platforms.micropython.kit import pulse_errors
 from tests.panel.runtimes import boot
+from tests.rigs.firmware import RUNTIMES
 from tests.rigs.pico import BoardError
 from tests.rigs.pio import named
 
@@ -24,12 +23,9 @@ SET_CLOCK = {
 }
 
 
-@pytest.fixture(scope="module", params=["micropython", "circuitpython"])
+@pytest.fixture(scope="module", params=RUNTIMES)
 def pico(request):
-    variable = f"LEDCHIPS_{request.param.upper()}_UF2"
-    if not os.environ.get(variable):
-        pytest.skip(f"{variable} names no image")
-    pico = boot(request.param, os.environ[variable])
+    pico = boot(request.param)
     pico.runtime = request.param
     pico.run(PRELUDE, exact=False)
     return pico

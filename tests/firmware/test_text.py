@@ -1,9 +1,5 @@
-"""Fonts, the scroller and the bouncing balls on both real runtimes in an emulated Pico.
+"""Fonts, the scroller and the bouncing balls on both real runtimes in an emulated Pico."""
 
-No image is committed: each runs only when LEDCHIPS_<RUNTIME>_UF2 names one for the Pico.
-"""
-
-import os
 import shutil
 from ast import literal_eval
 from contextlib import closing
@@ -12,24 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from ledchips.cli import main
-from ledchips.mock import SimulatedPanel
 from tests.displays.lettering import SCENE, SHEET, bdf, drawn, font_to_py, lit
-from tests.panel.judge import feed
+from tests.panel.runtimes import glimpsed_panels
 from tests.rigs import ROOT, require
-from tests.rigs.pico import Pico
+from tests.rigs.firmware import RUNTIMES, boot
 
 
-def boot(drive, runtime):
-    variable = f"LEDCHIPS_{runtime.upper()}_UF2"
-    if not os.environ.get(variable):
-        pytest.skip(f"{variable} names no image")
-    compiled = ["--mpy", "--march", "armv6m"] if runtime == "micropython" else []
-    assert main(["bundle", str(drive / "lib"), "--runtime", runtime, *compiled]) == 0
-    return Pico(os.environ[variable], files=drive, pulled_up=(13,), timeout=900)
-
-
-@pytest.fixture(scope="module", params=["micropython", "circuitpython"])
+@pytest.fixture(scope="module", params=RUNTIMES)
 def pico(request, tmp_path_factory):
     drive = tmp_path_factory.mktemp("drive")
     font_to_py(drive, "chinese", "-c", "Fjé中")
@@ -38,7 +23,7 @@ def pico(request, tmp_path_factory):
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(library.origin).parent, drive / library.name, ignore=ignore)
     (drive / "a.bdf").write_text(bdf())
-    pico = boot(drive, request.param)
+    pico = boot(request.param, pulled_up=(13,), beside=drive)
     pico.run(SHEET + SCENE, exact=False)
     return pico
 
@@ -109,18 +94,14 @@ with {surface} as surface:
         assert pico.run(script, exact=False) == "0 True\n"
 
 
-@pytest.mark.parametrize("runtime", ["micropython", "circuitpython"])
-def test_the_balls_move(tmp_path, runtime):
-    pico = boot(tmp_path, runtime)
+@pytest.mark.parametrize("runtime", RUNTIMES)
+def test_the_balls_move(runtime):
+    pico = boot(runtime, pulled_up=(13,))
     script = (ROOT / "examples" / "balls.py").read_text(encoding="utf-8")
     seen = set()
-    with closing(pico.glimpses(script, every_ms=400, for_ms=8.6)) as glimpses:
-        for edges in glimpses:
-            panel = SimulatedPanel(64, 64, address_lines=5)
-            feed(panel, edges[:200], range(14))
-            panel.clear_violations()  # the glimpse began in the middle of a clock
-            feed(panel, edges[200:], range(14))
-            if panel.refresh_count and len(places := lit(panel.image().tobytes(), 64)) > 400:
+    with closing(glimpsed_panels(pico, script)) as panels:
+        for panel in panels:
+            if len(places := lit(panel.image().tobytes(), 64)) > 400:
                 assert panel.violations == []
                 seen.add(frozenset(places))
                 if len(seen) == 2:

@@ -1,43 +1,44 @@
-"""An everyday job at default arguments on a stock Pico: text on a 64 x 64 panel, and its RAM.
+"""Everyday jobs at default arguments on a stock Pico with a 64 x 64 panel, and their RAM."""
 
-No image is committed: each runs only when LEDCHIPS_<RUNTIME>_UF2 names one for the Pico.
-"""
-
-import os
 from contextlib import closing
 
 import pytest
 
 from benchmarks.pico import CANVAS, ram, ram_and_block
-from ledchips.cli import main
-from ledchips.mock import SimulatedPanel
-from tests.panel.judge import feed
+from ledchips import mock
+from tests.panel.runtimes import glimpsed_panels
 from tests.rigs import ROOT
-from tests.rigs.pico import Pico
+from tests.rigs.firmware import boot
 
-COMPILED = ("micropython", "--mpy", "--march", "armv6m")
+on_every_bundle = pytest.mark.parametrize(
+    ("runtime", "compiled"),
+    [("micropython", True), ("micropython", False), ("circuitpython", False)],
+)
+# The picture's levels are those that RGB565 keeps.
+SIGN = """
+import time
+from ledchips import Panel, hal
+from ledchips.displays import Canvas, Scroller, fonts
+
+picture = bytes(255 * (at * at // 11 & 1) for at in range(3 * 32 * 24))
+with Panel(hal.hub75("interstate75"), 64, 64) as panel:
+    canvas = Canvas(panel, font=fonts.SMALL)
+    canvas.text("21°C", 0, 0, scale=2)
+    canvas.blit(picture, 40, 30, size=(32, 24))
+    for x in Scroller(canvas, "Open all night", y=16):
+        if x == 60:
+            shown()
+"""
 
 
-def boot(folder, runtime, *options):
-    variable = f"LEDCHIPS_{runtime.upper()}_UF2"
-    if not os.environ.get(variable):
-        pytest.skip(f"{variable} names no image")
-    assert main(["bundle", str(folder / "lib"), "--runtime", runtime, *options]) == 0
-    return Pico(os.environ[variable], files=folder, pulled_up=(5, 13), timeout=900)
-
-
-@pytest.mark.parametrize("bundle", [COMPILED, ("micropython",), ("circuitpython",)], ids=" ".join)
-def test_the_example_scrolls(tmp_path, bundle):
-    pico = boot(tmp_path, *bundle)
+@on_every_bundle
+def test_the_example_scrolls(runtime, compiled):
+    pico = boot(runtime, pulled_up=(13,), compiled=compiled)
     script = (ROOT / "examples" / "scroll.py").read_text(encoding="utf-8")
     lefts = set()
-    with closing(pico.glimpses(script, every_ms=400, for_ms=8.6)) as glimpses:
-        for edges in glimpses:
-            panel = SimulatedPanel(64, 64, address_lines=5)
-            feed(panel, edges[:200], range(14))
-            panel.clear_violations()  # the glimpse began in the middle of a clock
-            feed(panel, edges[200:], range(14))
-            if panel.refresh_count and (box := panel.image().getbbox()):
+    with closing(glimpsed_panels(pico, script)) as panels:
+        for panel in panels:
+            if box := panel.image().getbbox():
                 assert panel.violations == [] and panel.refresh_hz >= 240
                 (_, dark), (_, ink) = sorted(panel.image().getcolors(), reverse=True)
                 assert dark == (0, 0, 0) and ink == pytest.approx((255, 120, 0), abs=3)
@@ -47,8 +48,21 @@ def test_the_example_scrolls(tmp_path, bundle):
     assert len(lefts) == 2 and pico.levels[13] == 1
 
 
-def test_ram_from_mpy(tmp_path):
-    pico = boot(tmp_path, *COMPILED)
+@on_every_bundle
+def test_a_font_a_picture_and_a_scroller_fit_together(runtime, compiled):
+    expected = []
+    with mock.Board():
+        names = {"shown": lambda: expected.append(bytes(names["panel"].buffer))}
+        exec(SIGN, names)
+    pico = boot(runtime, pulled_up=(13,), compiled=compiled)
+    with closing(glimpsed_panels(pico, "shown = lambda: time.sleep(1)" + SIGN)) as panels:
+        assert any(
+            panel.image().tobytes() == expected[0] and not panel.violations for panel in panels
+        )
+
+
+def test_ram_from_mpy():
+    pico = boot("micropython", pulled_up=(5, 13))
     kept, block = ram_and_block(pico, CANVAS.format(width=64))
     assert kept <= 120 * 1024 and block >= 32 * 1024
     assert ram_and_block(pico, CANVAS.format(width=128))[0] > kept

@@ -1,16 +1,11 @@
 """Scripts and judges for panels on the boards' interpreters, real or with stand-ins."""
 
-import shutil
-import tempfile
-from contextlib import redirect_stdout
-from pathlib import Path
+from contextlib import closing
 
 from ledchips._kernels.plain import planes as _planes
 from ledchips._sim import SimulatedPanel
-from ledchips.cli import main
 from tests.panel.judge import feed
-from tests.rigs import require
-from tests.rigs.pico import Pico
+from tests.rigs import firmware
 
 # What a `Planes` class writes for several shapes, and what a `Spreader` class does, as hex.
 SHAPES = """
@@ -47,16 +42,21 @@ def streams(Spreader):
 """
 
 
-def boot(runtime, uf2, *more):
+def boot(runtime, *more):
     """An emulated Pico with the bundle for DP3246B panels and strips, and pull-ups on OE."""
-    options = ["--runtime", runtime, "--chips", "Panel", "DP3246B", "DP1903", *more]
-    if runtime == "micropython":
-        options += ["--mpy", "--march", "armv6m"]
-    else:
-        require(shutil.which("mcopy"), "mtools")
-    with tempfile.TemporaryDirectory() as folder, redirect_stdout(None):
-        assert main(["bundle", folder, *options]) == 0
-        return Pico(uf2, files=Path(folder), pulled_up=(8, 13))
+    return firmware.boot(runtime, "Panel", "DP3246B", "DP1903", *more, pulled_up=(8, 13))
+
+
+def glimpsed_panels(pico, script, for_ms=8.6, **facts):
+    """Run `script`, and now and then yield an Interstate 75's 64 x 64 panel after a refresh."""
+    with closing(pico.glimpses(script, every_ms=400, for_ms=for_ms)) as glimpses:
+        for edges in glimpses:
+            panel = SimulatedPanel(64, 64, address_lines=5, **facts)
+            feed(panel, edges[:200], range(14))
+            panel.clear_violations()  # the glimpse began in the middle of a clock
+            feed(panel, edges[200:], range(14))
+            if panel.refresh_count:
+                yield panel
 
 
 def on_cpython(function, kernel):
@@ -79,7 +79,7 @@ LOOPED = """
 import micropython, time
 from ledchips import DP3246B, Panel, hal
 bus = hal.hub75("interstate75", engine="bitbang")
-panel = Panel(bus, 64, 32, bit_depth=5, gamma=1, auto_refresh=False, {options})
+panel = Panel(bus, 64, 32, bit_depth={depth}, gamma=1, auto_refresh=False, {options})
 panel.blit(({source} * 24)[:6144])
 panel.show()
 def refresh():
@@ -94,14 +94,15 @@ panel.deinit()
 """
 
 
-def looped_refresh(pico, options=""):
-    """Refresh 64 x 32 at 5 bits in the viper loop, with the heap locked.
+def looped_refresh(pico, options="", depth=5):
+    """Refresh 64 x 32 in the viper loop, with the heap locked.
 
     Returns the edges, the picture, the microseconds of a refresh and the planned rate.
     """
     source, picture = picture_script(257)
     pico.take_edges()
-    took, hz = pico.run(LOOPED.format(source=source, options=options), exact=False).split()[-2:]
+    script = LOOPED.format(source=source, options=options, depth=depth)
+    took, hz = pico.run(script, exact=False).split()[-2:]
     return pico.take_edges(), (picture * 24)[:6144], int(took), float(hz)
 
 
