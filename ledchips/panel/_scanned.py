@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     from typing_extensions import Unpack
 
+    from ledchips._kernels.plain.planes import Planes
     from ledchips.chips._fields import FieldOptions
     from ledchips.hal._scan import ScanBus
     from ledchips.panel._link import PanelLink
@@ -50,21 +51,7 @@ class Scanned(Fields, Driver):
             tidy()
             self._picture = bytearray(size + scan.channels)  # unused outputs show the last pixel
             self._engine = bus.plan(scan)()
-            levels = scan.levels()
-            tidy()
-            from ledchips._kernels import planes
-
-            drawn = scan
-            if scan.orders:
-                from ledchips.panel._orders import by_pin
-
-                drawn = by_pin(scan)
-            if bus.ports == 1:
-                self._planes: "Sequence[planes.Planes | Band]" = (planes.Planes(drawn, levels),)
-            else:
-                from ledchips.panel._ports import planes_of_ports
-
-                self._planes = planes_of_ports(drawn, levels, size, bus.ports)
+            self._planes = self._make_planes(size)
         except MemoryError:
             raise HardwareError(
                 "not enough memory for the frames: lower bit_depth or the size. On a PIO, pins "
@@ -76,6 +63,23 @@ class Scanned(Fields, Driver):
             from ledchips.panel._link import PanelLink
 
             self._link = PanelLink(self._engine, scan, fields)
+
+    def _make_planes(self, size: int) -> "Sequence[Planes | Band]":
+        """For each port, what turns a picture of `size` bytes into bit planes."""
+        scan, ports = self._scan, self._bus.ports
+        levels = scan.levels()
+        tidy()
+        from ledchips._kernels import planes
+
+        if scan.orders:
+            from ledchips.panel._orders import by_pin
+
+            scan = by_pin(scan)
+        if ports == 1:
+            return (planes.Planes(scan, levels),)
+        from ledchips.panel._ports import planes_of_ports
+
+        return planes_of_ports(scan, levels, size, ports)
 
     def _begin(self) -> None:
         self._exits = self._bus.platform.exits()

@@ -1,13 +1,14 @@
 """Find an unknown panel's settings, from what someone sees on it.
 
 Each step needs only what the steps before it found: the chip and the colours, the rows, and then
-the mapping. All light the outputs directly, through a panel with no mapping.
+the mapping. All light the outputs directly.
 """
 
-from ledchips import DP3246B, DP5020B, HardwareError, Panel
+from ledchips import DP3246B, DP5020B, HardwareError
 from ledchips._checks import integer, refuse
 from ledchips._runtime import const
 from ledchips.panel._identify.known import known_mapping
+from ledchips.panel._identify.outputs import Outputs
 from ledchips.panel._identify.probe import Probe
 from ledchips.panel._identify.walk import walked_mapping
 from ledchips.panel._millimetres import TALLEST, add_hint
@@ -26,8 +27,7 @@ if TYPE_CHECKING:
 _WIDEST = const(256)
 _COLORS = ("red", "green", "blue")
 _ROWS_OF_ABC = const(8)
-# Under the wrong scheme one row may get all of the light, so there must be little of it.
-_UNSURE_BRIGHTNESS = 0.1
+_FIRST_PINS = const(0o11)  # R1 and R2
 _SURE_BRIGHTNESS = 0.5
 
 
@@ -40,14 +40,15 @@ def _chip_and_order(probe: Probe, settings: "Settings") -> "Steps":
     for chip in (DP5020B, DP3246B):
         settings["chip"] = chip
         yield "binary", min(_ROWS_OF_ABC, 1 << bus.address_lines)
-        probe.panel.fill(0xFF0000)
         if not bus.color:
+            probe.outputs.fill(probe.outputs.all_pins)
             if probe.yes("Is any whole line lit, from side to side?"):
                 return
             continue
+        probe.outputs.fill(_FIRST_PINS)
         first = probe.choose("Which one colour is lit?", _COLORS + ("several", "none"))
         if first in _COLORS:
-            probe.panel.fill(0x00FF00)
+            probe.outputs.fill(_FIRST_PINS << 1)
             others = tuple(color for color in _COLORS if color != first)
             second = probe.choose("Which colour is lit now?", others)
             third = others[1 - others.index(second)]
@@ -72,12 +73,12 @@ def _scheme_and_rows(probe: Probe, settings: "Settings") -> "Steps":
         if most < 2:
             continue
         yield scheme, most
-        probe.light_rows((0,))
+        probe.outputs.fill_rows(probe.outputs.all_pins, (0,))
         answer = probe.choose("How many whole lines are lit, from side to side?", answers)
         if answer == "other" or height // int(answer) > most:
             continue
         yield scheme, height // int(answer)
-        probe.light_rows(range(1, probe.rows))
+        probe.outputs.fill_rows(probe.outputs.all_pins, range(1, probe.rows))
         if probe.yes("Is the whole panel evenly lit, except for %s dark lines?" % answer):
             settings["rows"] = scheme
             return
@@ -90,7 +91,7 @@ def _scheme_and_rows(probe: Probe, settings: "Settings") -> "Steps":
 def _steps(probe: Probe, settings: "Settings") -> "Steps":
     yield from _chip_and_order(probe, settings)
     yield from _scheme_and_rows(probe, settings)
-    probe.panel.brightness = _SURE_BRIGHTNESS
+    probe.outputs.brightness = _SURE_BRIGHTNESS
     known = known_mapping(probe)
     source = ""
     if known:
@@ -142,11 +143,7 @@ def find_settings(
     wanted = next(steps)
     while wanted:
         scheme, probe.rows = wanted
-        with Panel(
-            bus, probe.clocks, probe.lanes * probe.rows, settings["chip"], 1,
-            scheme,  # type: ignore[arg-type]
-            bus.mapping and "plain", brightness=_UNSURE_BRIGHTNESS,
-        ) as probe.panel:  # fmt: skip
+        with Outputs(bus, settings["chip"], scheme, probe.rows, probe.clocks) as probe.outputs:  # type: ignore[arg-type]
             wanted = next(steps)
-        del probe.panel  # its memory is needed for the next
+        del probe.outputs  # its memory is needed for the next
     return settings

@@ -1,18 +1,17 @@
-"""Lights outputs by clock, row and lane, and asks what they look like."""
+"""Shows patterns, and asks what they look like."""
 
 from ledchips._runtime import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable
 
-    from ledchips import Panel
     from ledchips.hal._scan import ScanBus
+    from ledchips.panel._identify.outputs import Outputs
     from ledchips.panel._mappings import Locate
 
     Place = tuple[int, int]
 
-_WHITE = const(0xFFFFFF)
 _CARD_PITCH = const(7)  # no block is a multiple of it, so a block out of place breaks a line
 _SMALL_PIXELS = const(2048)
 _GLANCE_US = const(3_000_000)
@@ -22,7 +21,7 @@ _TICKS = const(0x1FFFFFFF)
 class Probe:
     """It shifts `clocks` for the longest track. On a shorter one, the first fall off the end."""
 
-    panel: "Panel"  # its x is the clock, and its y is `lane * rows + row`
+    outputs: "Outputs"
     rows: int
 
     def __init__(
@@ -35,23 +34,16 @@ class Probe:
         self.clocks = (width * self.bands[-1] + 15) // 16 * 16
         self._places: "dict[tuple[int, int], Place | None]" = {}
 
-    def light_rows(self, rows: "Iterable[int]") -> None:
-        buffer = self.panel.buffer
-        size = len(buffer) // (self.lanes * self.rows)
-        for row in rows:
-            for at in range(row * size, len(buffer), self.rows * size):
-                buffer[at : at + size] = b"\xff" * size
-
     def _answer(self, question: str) -> str:
-        panel, platform = self.panel, self.bus.platform
-        panel.show()
+        outputs, platform = self.outputs, self.bus.platform
+        outputs.show()
         if not platform.has_background:
             # A software refresh stops while Python waits for the answer, so it comes first.
             start = platform.ticks_us()
-            panel.refresh()
-            panel.refresh()
-            while panel.measured_hz and (platform.ticks_us() - start) & _TICKS < _GLANCE_US:
-                panel.refresh()
+            outputs.refresh()
+            outputs.refresh()
+            while outputs.measured_hz and (platform.ticks_us() - start) & _TICKS < _GLANCE_US:
+                outputs.refresh()
         return self._ask(question + " ").strip().lower()
 
     def choose(self, question: str, answers: "tuple[str, ...]") -> str:
@@ -72,8 +64,8 @@ class Probe:
     def where(self, clock: int, line: int = 0) -> "Place | None":
         """The x and y of one output's LED, if it has one. `line` is `lane * rows + row`."""
         if (clock, line) not in self._places:
-            self.panel.fill(0)
-            self.panel[clock, line] = _WHITE
+            self.outputs.fill(0)
+            self.outputs.light(clock, line % self.rows, line // self.rows)
             self._places[clock, line] = self._place()
         return self._places[clock, line]
 
@@ -98,10 +90,9 @@ class Probe:
 
     def looks_right(self, locate: "Locate", clocks: int) -> bool:
         """Draw slanting lines through a mapping whose track has `clocks`, and ask about them."""
-        panel = self.panel
-        panel.fill(0)
+        self.outputs.fill(0)
         for y in range(self.height):
             for x in range(-y % _CARD_PITCH, self.width, _CARD_PITCH):
                 clock, row, lane = locate(x, y)
-                panel[self.clocks - clocks + clock, lane * self.rows + row] = _WHITE
+                self.outputs.light(self.clocks - clocks + clock, row, lane)
         return self.yes("Do you see only straight, unbroken lines that slant like / / / ?")
