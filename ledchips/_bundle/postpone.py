@@ -19,28 +19,26 @@ _MOST_FUNCTIONS = 64  # in a part: a stub holds one small number, since anything
 _MOST_DROPS = 80  # enough for a few drivers; a program that makes more should not load for each
 
 # This is added to the package's `__init__`. Parts with odd numbers are dropped after each call.
-# A stub does as little as it can, since its frame stays on CircuitPython's small stack meanwhile.
-# Loading collects first, or what a part makes would lie among garbage and split the free memory.
+# It collects first, or what a part makes would lie among garbage and split the free memory.
 LOADER = f"""
 _drops = 0
 
 def _later(key):
-    return lambda *args, **keywords: _end(_load(key)(*args, **keywords), key)
+    def call(*args, **keywords):
+        global _drops
+        number, index = divmod(key, {_MOST_FUNCTIONS})
+        name = "ledchips._p%d" % number
+        modules = __import__("sys").modules
+        if name not in modules:
+            __import__("gc").collect()
+        try:
+            return __import__(name, None, None, ("_",)).functions[index](*args, **keywords)
+        finally:
+            if number & 1 and _drops < {_MOST_DROPS} and modules.pop(name, None):
+                _drops += 1
+                delattr(modules["ledchips"], "_p%d" % number)
 
-def _load(key):
-    name = "ledchips._p%d" % (key // {_MOST_FUNCTIONS})
-    if name not in __import__("sys").modules:
-        __import__("gc").collect()
-    return __import__(name, None, None, ("_",)).functions[key % {_MOST_FUNCTIONS}]
-
-def _end(value, key):
-    global _drops
-    key //= {_MOST_FUNCTIONS}
-    modules = __import__("sys").modules
-    if key & 1 and _drops < {_MOST_DROPS} and modules.pop("ledchips._p%d" % key, None):
-        _drops += 1
-        delattr(modules["ledchips"], "_p%d" % key)
-    return value
+    return call
 """
 
 

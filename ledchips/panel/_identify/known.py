@@ -1,35 +1,44 @@
 """Tell the known mappings apart, by where single LEDs light."""
 
+from array import array
+
+from ledchips._runtime import const
 from ledchips.panel._mappings import EVERY, canonical, locator
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ledchips.panel._identify.probe import Probe
+    from ledchips.panel._mappings import Locate
+
+_NO_LED = const(0xFFFF)
+
+
+def _locator(probe: "Probe", mapping: "str | int", rotation: int) -> "Locate":
+    width, height = probe.width, probe.height
+    locate = locator(canonical(mapping), width, height, probe.lanes)
+    return (lambda x, y: locate(width - 1 - x, height - 1 - y)) if rotation else locate
 
 
 class _Candidate:
-    """A mapping, upright or turned. `track` has y * width + x at each clock of the first row."""
+    """A mapping, upright or turned. `track` has y * width + x at each clock of the first row.
+
+    It keeps no more than that, since a board must hold dozens.
+    """
 
     def __init__(self, probe: "Probe", mapping: "str | int", rotation: int) -> None:
         self.mapping, self.rotation = mapping, rotation
-        self._width, self._height = width, height = probe.width, probe.height
-        self._locate = locator(canonical(mapping), width, height, probe.lanes)
+        width, height, locate = probe.width, probe.height, _locator(probe, mapping, rotation)
         self.lines = bytes(
-            lane * probe.rows + row for _, row, lane in (self.locate(0, y) for y in range(height))
+            lane * probe.rows + row for _, row, lane in (locate(0, y) for y in range(height))
         )
-        self.rows = max(self.locate(0, y)[1] for y in range(height)) + 1
+        rows = max(locate(0, y)[1] for y in range(height)) + 1
         first_row = [y for y in range(height) if self.lines[y] == 0]
         self.clocks = width * len(first_row)
-        self.fits = self.rows == probe.rows and self.clocks <= probe.clocks
-        self.track: "list[int | None]" = [None] * probe.clocks
+        self.fits = rows == probe.rows and self.clocks <= probe.clocks
+        self.track = array("H", [_NO_LED] * probe.clocks)
         for y in first_row if self.fits else ():
             for x in range(width):
-                self.track[self.locate(x, y)[0] - self.clocks] = y * width + x
-
-    def locate(self, x: int, y: int) -> "tuple[int, int, int]":
-        if self.rotation:
-            x, y = self._width - 1 - x, self._height - 1 - y
-        return self._locate(x, y)
+                self.track[locate(x, y)[0] - self.clocks] = y * width + x
 
 
 def _candidates(probe: "Probe") -> "list[_Candidate]":
@@ -48,7 +57,7 @@ def _candidates(probe: "Probe") -> "list[_Candidate]":
 
 def _agreeing(probe: "Probe", left: "list[_Candidate]", clock: int) -> "list[_Candidate]":
     place = probe.where(clock)
-    pixel = None if place is None else place[1] * probe.width + place[0]
+    pixel = _NO_LED if place is None else place[1] * probe.width + place[0]
     return [each for each in left if each.track[clock] == pixel]
 
 
@@ -68,6 +77,6 @@ def known_mapping(probe: "Probe") -> "tuple[str | int, int] | None":
             agreeing = _agreeing(probe, left, clock)
         left = agreeing
     for each in left:
-        if probe.looks_right(each.locate, each.clocks):
+        if probe.looks_right(_locator(probe, each.mapping, each.rotation), each.clocks):
             return each.mapping, each.rotation
     return None
