@@ -72,18 +72,25 @@ class Planes:
         source = frombuffer(picture, dtype=uint8)
         self._lookup.use(table)
         for pin, color in enumerate(scan.colors):
-            if pin % channels == 0:
-                first = (pin // channels * len(scan.rows) + row) * scan.clocks
-                if scan.places:
-                    source, first = self._wired(picture, scan.places[first : first + size]), 0
-            values = source[first * channels + color : (first + size) * channels : channels]
-            pins[pin] += self._lookup.levels(values)
+            first = (pin // channels * len(scan.rows) + row) * scan.clocks
+            target = pins[pin]
+            if scan.places:
+                self._gather(picture, scan.places, range(first, first + size), color, pin * size)
+                levels = self._lookup.levels(target)
+                target -= target
+            else:
+                values = source[first * channels + color : (first + size) * channels : channels]
+                levels = self._lookup.levels(values)
+            target += levels
 
-    def _wired(self, picture: bytearray, places: "Sequence[int]") -> "ndarray":
-        """The bytes of the pixels at `places`."""
-        channels = self._scan.channels
-        wired = bytearray(picture[at * channels + i] for at in places for i in range(channels))
-        return frombuffer(wired, dtype=uint8)
+    def _gather(
+        self, picture: bytearray, places: "Sequence[int]", outputs: range, color: int, at: int
+    ) -> None:
+        """Put one colour of these outputs' pixels where a pin's levels will be, from `at`."""
+        pins, channels = self._pins, self._scan.channels
+        for output in outputs:
+            pins[at] = picture[places[output] * channels + color]
+            at += 1
 
 
 def Spreader(table: "list[int]", starts: "list[int]", clocks: int, size: int) -> "plain.Spreader":
