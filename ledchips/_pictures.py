@@ -39,6 +39,10 @@ def rgb_bytes(data: object, width: int, height: "int | None") -> "bytes | bytear
         from ledchips._images import convert
 
         return convert(data, width, height)
+    return _bytes_of_colors(data, width, height)
+
+
+def _bytes_of_colors(data: object, width: int, height: "int | None") -> bytes:
     rows = _rows(data, width, height)
     return b"".join(bytes(rgb(0 if color is None else color)) for row in rows for color in row)
 
@@ -82,6 +86,13 @@ def placed(
 
         pixels, x, y, width = visible(data, x, y, size, display, under)
         return _runs(pixels, x, y, width, display)
+    return _runs_of_colors(data, x, y, size, display)
+
+
+def _runs_of_colors(
+    data: object, x: int, y: int, size: "Size | None", display: "Size"
+) -> "list[Run]":
+    """A None among the colours ends a run."""
     runs: "list[Run]" = []
     for row_y, row in enumerate(_rows(data, *(size or _size_of_rows(data))), y):
         first, pixels = x, b""

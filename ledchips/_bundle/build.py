@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ledchips._bundle import BundleError
 from ledchips._bundle.postpone import postpone
+from ledchips._bundle.rename import rename
 from ledchips._bundle.select import Module
 from ledchips._bundle.shrink import shrink
 from ledchips._bundle.specialise import specialise
@@ -51,7 +52,7 @@ def build(
         if march and not _suits(module, march):
             continue
         path = module.path.partition("/")[2]
-        source = specialise(shrink(module.source), module.runtime)
+        source = rename(specialise(shrink(module.source), module.runtime))
         source, parts = postpone(module.name, source, module.runtime)
         if path.endswith("/__init__.py") and source.strip() in ("", "pass"):
             continue  # a board needs no such file, and would keep its name in RAM

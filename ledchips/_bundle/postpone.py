@@ -76,7 +76,7 @@ def _functions(tree: ast.Module) -> dict[str, ast.FunctionDef]:
     }
 
 
-def _is_folded(node: ast.stmt) -> bool:
+def is_folded(node: ast.stmt) -> bool:
     """The compiler folds such a constant, and leaves no name that a part could import."""
     match node:
         case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"))):
@@ -113,7 +113,7 @@ def _others(source: Source, tree: ast.Module, kept: list[ast.FunctionDef]) -> It
             for call in ast.walk(node):
                 if isinstance(call, ast.Call) and ast.unparse(call) == "super()":
                     yield *source.span(call), f"super({node.name}, self)".encode()
-        elif node not in kept and not _is_folded(node):
+        elif node not in kept and not is_folded(node):
             yield whole(node)
 
 
@@ -122,7 +122,7 @@ def _part(module: str, text: str, names: list[str]) -> str:
     functions = _functions(tree)
     part = source.without(_others(source, tree, [functions[name] for name in names]))
     used = {node.id for node in ast.walk(ast.parse(part)) if isinstance(node, ast.Name)}
-    shared = sorted((used & _globals(text)) - _globals(part))
+    shared = sorted((used & global_names(text)) - global_names(part))
     paths = "".join(
         f"{_holder(tree, owner)}.{function}, " if owner else f"{function}, "
         for owner, _, function in (name.rpartition(".") for name in names)
@@ -131,7 +131,7 @@ def _part(module: str, text: str, names: list[str]) -> str:
     return f"{first_line}  # a part of {module}".lstrip() + f"{part}\nfunctions = ({paths})\n"
 
 
-def _globals(text: str) -> set[str]:
+def global_names(text: str) -> set[str]:
     symbols = symtable.symtable(text, "module", "exec").get_symbols()
     return {each.get_name() for each in symbols if each.is_assigned() or each.is_imported()}
 

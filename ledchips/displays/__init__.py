@@ -1,5 +1,7 @@
 """Digits, bars, grids and text, built on the chips' public interfaces. Names load on first use."""
 
+import sys
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ledchips.displays import fonts as fonts
@@ -15,6 +17,10 @@ __all__ = ("BarGraph", "Canvas", "Digits", "Grid", "Scroller", "fonts")
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(name)
+    if sys.implementation.name == "circuitpython":
+        from ledchips._kernels.circuitpython.room import hold
+
+        _room = hold()  # until this returns
     if name == "fonts":
         return __import__("ledchips.displays.fonts", None, None, ("SMALL",))
     return getattr(__import__("ledchips.displays._" + name.lower(), None, None, (name,)), name)

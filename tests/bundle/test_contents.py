@@ -14,6 +14,7 @@ from ledchips._bundle import BundleError
 from ledchips._bundle.__main__ import package_json
 from ledchips._bundle.build import CompileError, build, compile_mpy
 from ledchips._bundle.postpone import listed, postpone
+from ledchips._bundle.rename import rename
 from ledchips._bundle.select import RUNTIMES, Module, candidates, is_host_only, parts, select
 from ledchips._bundle.shrink import shrink
 from ledchips._bundle.specialise import specialise
@@ -163,6 +164,32 @@ def test_shrunk_source_compiles_to_the_same_code():
             for source in (folded, shrink(folded))
         )
         assert whole == shrunk, module.path
+
+
+def test_renamed_source_compiles_to_the_same_code():
+    for module in ON_BOARD.values():
+        shrunk = shrink(module.source)
+        # A string is stored another way once the compiler has met it as a name.
+        met = f"if 0: ({' '.join(f'x.{word},' for word in identifiers(shrunk))})\n"
+        before, after = (
+            compile_mpy(met + source, module.path, "armv7m") for source in (shrunk, rename(shrunk))
+        )
+        assert before == after, module.path
+
+
+def test_renaming_leaves_every_name_that_is_seen_from_outside():
+    source = """\
+_TOP = const(3)
+def f(given):
+    from a import b
+    given, b, total = _TOP, 1, [max for max in "é"]
+    return g(total=total), lambda: total.total
+"""
+    assert rename(source).split("\n") == [
+        "_0 = const(3)", "def f(given):", "    from a import b",
+        '    given, b, v0 = _0, 1, [max for max in "é"]',
+        "    return g(total=v0), lambda: v0.total", "",
+    ]  # fmt: skip
 
 
 def test_shrinking_keeps_strings_and_line_numbers():
