@@ -18,6 +18,10 @@ ARCHITECTURES = (
     "x86", "x64",
 )  # fmt: skip
 
+# A module with no constant object points just past its own table, and so keeps whatever garbage
+# lies there: at worst a closed file, of over 1 KiB. This gives it one that takes no memory.
+_A_CONSTANT = "\n... is None\n"
+
 
 class CompileError(BundleError):
     """`mpy-cross` refused a module."""
@@ -56,7 +60,7 @@ def build(
         source, parts = postpone(module.name, source, module.runtime)
         if path.endswith("/__init__.py") and source.strip() in ("", "pass"):
             continue  # a board needs no such file, and would keep its name in RAM
-        for name, text in {path: source, **parts}.items():
+        for name, text in {path: source + _A_CONSTANT, **parts}.items():
             # With no processor named, machine code stays as source, for the board to compile.
             if not mpy or module.machine_code and not march:
                 files[name] = text.encode()

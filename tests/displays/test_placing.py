@@ -129,7 +129,7 @@ def test_fit_turns_a_photo_upright(display):
         (bytes(12), {"x": 0, "size": (2, 3)}, ValueError, "2 x 3 pixels need 18 RGB bytes"),
         (bytes(12), {"size": (2, 2)}, ValueError, "16 x 8, unless you give x or y"),
         (bytes(12), {"x": 0, "size": 2}, TypeError, r"size must be \(width, height\)"),
-        (bytes(384), {"fit": True}, TypeError, "takes a Pillow image"),
+        (bytes(384), {"fit": True}, TypeError, "fit=True must be a Pillow image"),
         (PHOTO, {"x": 0.5}, ValueError, "x must be a whole number"),
         (PHOTO, {"x": (1, 2)}, TypeError, "x must be a whole number"),
         (PHOTO, {"x": 0, "size": (2, 2)}, ValueError, "16 x 8 pixels, not 2 x 2"),

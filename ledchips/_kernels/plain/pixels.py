@@ -14,7 +14,7 @@ def fill(pixels: bytearray, red: int, green: int, blue: int) -> None:
 def render(pixels: "bytes | bytearray", wire: bytearray, offsets: bytes, scale: int) -> None:
     """Copy to `wire` in the order of `offsets`, times `scale`/256."""
     if scale == 256 and offsets == b"\0\1\2":
-        wire[:] = pixels
+        wire[: len(pixels)] = pixels
         return
     first, second, third = offsets
     for at in range(0, len(pixels), 3):

@@ -17,7 +17,7 @@ from tests.hal.platforms.circuitpython.stand_in_pio import state_machine_type
 from tests.rigs.pio import Chip, named
 
 # The standard modules that on-board code may use.
-STANDARD = ("array", "collections", "gc", "math", "struct")
+STANDARD = ("array", "collections", "math", "struct")
 
 
 def at_most(rates):
@@ -201,6 +201,7 @@ class Board:
             system.platform = port.platform
         modules = {
             "sys": system,
+            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 100_000),
             "os": SimpleNamespace(uname=lambda: port),
             "time": SimpleNamespace(monotonic_ns=monotonic_ns, sleep=lambda s: chip.run(s * 1e9)),
             "supervisor": SimpleNamespace(ticks_ms=lambda: chip.time_ns // 10**6 - 500 & 2**29 - 1),
