@@ -20,7 +20,7 @@ def __getattr__(name: str) -> object:
     if sys.implementation.name == "circuitpython":
         from ledchips._kernels.circuitpython.room import hold
 
-        _room = hold()  # until this returns
+        _room = hold(beside_kib=8)  # until this returns
     if name == "fonts":
         return __import__("ledchips.displays.fonts", None, None, ("SMALL",))
     return getattr(__import__("ledchips.displays._" + name.lower(), None, None, (name,)), name)

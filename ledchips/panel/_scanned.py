@@ -56,7 +56,7 @@ class Scanned(Fields, Driver):
             self._picture = bytearray(size + scan.channels)  # unused outputs show the last pixel
             self._engine = bus.plan(scan)()
             if sys.implementation.name == "circuitpython":
-                self._room = hold()  # until `_begin` is done
+                self._room = hold(beside_kib=24)  # until `_begin` is done
             self._planes = self._make_planes(size)
         except MemoryError:
             raise HardwareError(

@@ -44,6 +44,19 @@ def test_the_pixels_are_those_of_cpython(pico):
     assert literal_eval(pico.run("print(list(latin_1()))", exact=False)) == list(here["latin_1"]())
 
 
+@pytest.mark.parametrize("size", [(1, 3), (5, 1), (33, 70)])
+def test_a_canvas_of_any_size_gives_back_its_picture(pico, size):
+    script = f"""
+canvas = Canvas(Sheet{size})
+given = bytes(255 * (at * at // 7 & 1) for at in range(3 * {size[0] * size[1]}))
+canvas.blit(given)
+canvas.show()
+print(bytes(canvas.surface.data) == given)
+del canvas, given
+"""
+    assert pico.run(script, exact=False) == "True\n"
+
+
 def test_chinese_from_font_to_py(pico):
     assert written(pico, "__import__('chinese')", "F中好éj") == drawn("F中好éj")
 

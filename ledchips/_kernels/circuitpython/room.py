@@ -7,10 +7,11 @@ from ledchips._runtime import const
 _CANVAS = const(2 * 64 * 64 + 128)  # the largest that an RP2040 can hold beside its panel
 
 
-def hold() -> "bytearray | None":
-    """A block to keep while code loads, so that it stays whole. None if RAM is too short."""
+def hold(beside_kib: int) -> "bytearray | None":
+    """A block to keep while code loads, so that it stays whole; unless too little is left."""
     gc.collect()
+    left = gc.mem_free() - _CANVAS  # type: ignore[attr-defined, unused-ignore]
     try:
-        return bytearray(_CANVAS) if gc.mem_free() > 2 * _CANVAS else None  # type: ignore[attr-defined, unused-ignore]
+        return bytearray(_CANVAS) if left > 1024 * beside_kib else None
     except MemoryError:
         return None
