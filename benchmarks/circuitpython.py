@@ -50,6 +50,7 @@ next(scroller)
 gc.collect()
 print(gc.mem_free())
 """
+SIGNS = {"DP5020B": "bit_depth=8", "DP3246B": "chip=DP3246B, rows='token', bit_depth=7"}
 WORK = ("`fill`", "`show` at brightness 0.5", "`show` with `max_ma`", "SPI symbols for a frame")
 
 
@@ -62,9 +63,9 @@ def main():
     rows = [*zip(WORK, *columns), ("RAM: imports and the strip", f"{int(ram) / 1024:.1f} KiB", "")]
     table(("CircuitPython, 300 pixels", "with ulab", "plain loops"), rows)
     rows = []
-    for chip, options in (("DP5020B", "DP5020B"), ("DP3246B", "DP3246B, rows='token'")):
+    for chip, options in SIGNS.items():
         free = boot("circuitpython", pulled_up=(13,)).run(SIGN % (chip, options), exact=False)
-        rows.append((chip, f"{int(free) / 1024:.1f} KiB"))
+        rows.append((options, f"{int(free) / 1024:.1f} KiB"))
     table(("64 × 64 with a font, a picture and a scroller", "free"), rows)
 
 

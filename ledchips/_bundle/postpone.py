@@ -13,6 +13,7 @@ from itertools import count
 from pathlib import Path
 
 from ledchips._bundle import BundleError
+from ledchips._bundle.select import RUNTIMES, candidates
 from ledchips._bundle.shrink import Cut, Source
 
 _MOST_FUNCTIONS = 64  # in a part: a stub holds one small number, since anything else takes RAM
@@ -93,6 +94,29 @@ def _holder(tree: ast.Module, owner: str) -> str:
     return "_" * (classes.index(owner) + 1)
 
 
+@cache
+def _extended() -> set[str]:
+    """The names of the classes that others on a board are made from."""
+    modules = [module for runtime in RUNTIMES for module in candidates(runtime).values()]
+    classes = [
+        node for each in modules for node in each.tree.body if isinstance(node, ast.ClassDef)
+    ]
+    return {ast.unparse(base) for node in classes for base in node.bases}
+
+
+def _calls(source: Source, owner: ast.ClassDef, holder: str, kept: list[str]) -> Iterator[Cut]:
+    """Calls as a part must make them. One that stays within it needs no stub, and no frame."""
+    final = owner.name not in _extended()
+    for node in ast.walk(owner):
+        match node:
+            case ast.Call(ast.Name("super"), []):
+                yield *source.span(node), f"super({owner.name}, self)".encode()
+            case ast.Call(ast.Attribute(ast.Name("self"), name) as method):
+                if final and name in kept and name.startswith("_"):
+                    start, end = source.span(method)
+                    yield start, end + len("("), f"{holder}.{name}(self, ".encode()
+
+
 def _others(source: Source, tree: ast.Module, kept: list[ast.FunctionDef]) -> Iterator[Cut]:
     """All but the functions in `kept`, their classes' first lines, and the folded constants."""
 
@@ -103,16 +127,10 @@ def _others(source: Source, tree: ast.Module, kept: list[ast.FunctionDef]) -> It
 
     for node in tree.body:
         if isinstance(node, ast.ClassDef) and any(member in kept for member in node.body):
-            start = source.span(node)[0]
-            yield (
-                start,
-                source.text.index(b":", start),
-                f"class {_holder(tree, node.name)}".encode(),
-            )
+            start, holder = source.span(node)[0], _holder(tree, node.name)
+            yield start, source.text.index(b":", start), f"class {holder}".encode()
             yield from (whole(member) for member in node.body if member not in kept)
-            for call in ast.walk(node):
-                if isinstance(call, ast.Call) and ast.unparse(call) == "super()":
-                    yield *source.span(call), f"super({node.name}, self)".encode()
+            yield from _calls(source, node, holder, [it.name for it in kept if it in node.body])
         elif node not in kept and not is_folded(node):
             yield whole(node)
 

@@ -7,7 +7,7 @@ from ledchips._runtime import const, exclusive
 from ledchips.chips import _dp3246b_protocol as protocol
 from ledchips.chips._chain import Chain, Timing
 from ledchips.chips._fields import Fields
-from ledchips.hal._recovery import and_always
+from ledchips.hal._recovery import and_always, insist
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -221,12 +221,12 @@ class DP3246B(Fields, Chain):
         self._in_the_dark(self._chips.recover)
 
     def _in_the_dark(self, work: "Callable[[], None]") -> None:
-        def darkened() -> None:
-            self._bus.light(0)
-            work()
-
         def resume() -> None:
             self._latch(self._shown)
             self._set_light(None, None)
 
-        and_always(darkened, resume)
+        try:
+            self._bus.light(0)
+            work()
+        finally:
+            insist(resume)

@@ -3,7 +3,7 @@
 from ledchips._checks import flag, integer
 from ledchips._runtime import const
 from ledchips.chips._fields import FIELDS
-from ledchips.hal._recovery import and_always, and_if_begun
+from ledchips.hal._recovery import insist
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,9 +11,12 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from ledchips.hal._contracts import Edges
-    from ledchips.hal._recovery import Sender
 
     Words = dict[int, list[int]]  # for registers 1 and 2, each chip's word
+
+    class Sender(Protocol):
+        @property
+        def started(self) -> int: ...
 
     class Link(Protocol):
         """How the commands reach the chips. OE is off, except where `pulse` says so."""
@@ -134,11 +137,15 @@ class Chips:
                 self._send(register, self.wanted[register])
 
     def _send(self, register: int, words: "list[int]") -> None:
-        def note() -> None:
-            self._held[register] = words
-
-        link, count = self._link, _WRITE_REGISTER[register]
-        and_if_begun(link.sender, lambda: link.command(words, count, self.edges), note)
+        """After an error, the chips hold `words` unless it came before the frame began."""
+        sender = self._link.sender
+        started = sender.started
+        try:
+            self._link.command(words, _WRITE_REGISTER[register], self.edges)
+            started = -1
+        finally:
+            if sender.started != started:
+                self._held[register] = words
 
     def start(self) -> None:
         """The start-up sequence."""
@@ -167,7 +174,10 @@ class Chips:
         """The datasheet's detection sequence. An error leaves no mask enabled."""
         self.sync()
         dual_edge = self.edges == "both"
-        and_always(lambda: self._detect(rows), lambda: self._end_detection(dual_edge))
+        try:
+            self._detect(rows)
+        finally:
+            insist(lambda: self._end_detection(dual_edge))
 
     def _detect(self, rows: int) -> None:
         first = self.wanted[1]

@@ -9,11 +9,6 @@ begun, which tells afterwards whether the chips got a command or not.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Protocol
-
-    class Sender(Protocol):
-        @property
-        def started(self) -> int: ...
 
 
 def insist(step: "Callable[[], object]") -> None:
@@ -31,14 +26,3 @@ def and_always(work: "Callable[[], object]", last: "Callable[[], object]") -> No
         work()
     finally:
         insist(last)
-
-
-def and_if_begun(sender: "Sender", send: "Callable[[], None]", then: "Callable[[], None]") -> None:
-    """Run `send`, and `then` unless it failed before its frame began."""
-    started = sender.started
-    try:
-        send()
-        started = -1
-    finally:
-        if sender.started != started:
-            then()

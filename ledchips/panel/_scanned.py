@@ -7,7 +7,7 @@ from ledchips._checks import fixed, flag, number
 from ledchips._runtime import exclusive, tidy
 from ledchips.chips._driver import Driver
 from ledchips.chips._fields import Fields
-from ledchips.hal._recovery import and_always
+from ledchips.hal._recovery import insist
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -268,8 +268,8 @@ class Scanned(Fields, Driver):
         self._in_the_dark(self._need_link("recover()").chips.recover)
 
     def _in_the_dark(self, work: "Callable[[], None]") -> None:
-        def stopped() -> None:
+        try:
             self._engine.stop()
             work()
-
-        and_always(stopped, self._resume)
+        finally:
+            insist(self._resume)

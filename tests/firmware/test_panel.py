@@ -81,6 +81,21 @@ with Panel(bus, 16, 8, DP3246B, refresh_hz=900, gamma=1, **{options}) as panel:
     assert worst_error(device, picture) < 0.5 and device.refresh_hz >= 900
 
 
+@pytest.mark.parametrize("driver", ["DP3246B(hal.pio(2, 3, 4, 5)", "Panel(bus, 16, 4, DP3246B, 1"])
+def test_the_deepest_calls_leave_stack_for_the_program(pico, driver):
+    script = f"""
+def work():
+    bus = hal.hub75("interstate75", baudrate=500000)
+    with {driver}, dual_edge=True) as leds:
+        leds.recover()
+        leds.mask_open_leds()
+        print(leds.dual_edge)
+work()
+"""
+    with pico.slow_pio():
+        assert pico.run(script, exact=False).split()[-1] == "True"
+
+
 def test_a_picture_is_placed_and_clipped(pico):
     script = """
 with Panel(hal.hub75("interstate75", baudrate=500000), 16, 8, auto_refresh=False) as panel:
