@@ -31,9 +31,10 @@ def rgb_bytes(data: object, width: int, height: "int | None") -> "bytes | bytear
     if isinstance(data, memoryview):
         data = bytes(data)
     if isinstance(data, (bytes, bytearray)):
-        if len(data) != 3 * count:
+        given = len(data)
+        if given != 3 * count:
             size = str(width) if height is None else "%d x %d" % (width, height)
-            raise ValueError("%s pixels need %d RGB bytes, not %d" % (size, 3 * count, len(data)))
+            raise ValueError("%s pixels need %d RGB bytes, not %d" % (size, 3 * count, given))
         return data
     if _has_shape(data):
         from ledchips._images import convert
@@ -140,9 +141,11 @@ def _runs(pixels: "bytes | bytearray", x: int, y: int, width: int, display: "Siz
         return []
     view, stride = memoryview(pixels), 3 * width
     runs: "list[Run]" = []
-    for row in range(max(y, 0), min(y + len(pixels) // stride, display[1])):
+    bottom, size = y + len(pixels) // stride, 3 * (right - left)
+    for row in range(max(y, 0), min(bottom, display[1])):
         at = (row - y) * stride + 3 * (left - x)
-        runs.append((left, row, view[at : at + 3 * (right - left)]))
+        run = left, row, view[at : at + size]
+        runs.append(run)
     return runs
 
 
