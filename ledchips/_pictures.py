@@ -144,7 +144,7 @@ def _runs(pixels: "bytes | bytearray", x: int, y: int, width: int, display: "Siz
     bottom, size = y + len(pixels) // stride, 3 * (right - left)
     for row in range(max(y, 0), min(bottom, display[1])):
         at = (row - y) * stride + 3 * (left - x)
-        run = left, row, view[at : at + size]
+        run = left, row, view[at : at + size]  # on its own: deep nesting takes RAM to compile
         runs.append(run)
     return runs
 

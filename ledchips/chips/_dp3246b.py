@@ -225,7 +225,7 @@ class DP3246B(Fields, Chain):
             self._latch(self._shown)
             self._set_light(None, None)
 
-        try:
+        try:  # not `and_always`, for whose frames a board's stack has no room
             self._bus.light(0)
             work()
         finally:

@@ -174,7 +174,7 @@ class Chips:
         """The datasheet's detection sequence. An error leaves no mask enabled."""
         self.sync()
         dual_edge = self.edges == "both"
-        try:
+        try:  # not `and_always`, for whose frames a board's stack has no room
             self._detect(rows)
         finally:
             insist(lambda: self._end_detection(dual_edge))

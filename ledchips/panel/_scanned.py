@@ -268,7 +268,7 @@ class Scanned(Fields, Driver):
         self._in_the_dark(self._need_link("recover()").chips.recover)
 
     def _in_the_dark(self, work: "Callable[[], None]") -> None:
-        try:
+        try:  # not `and_always`, for whose frames a board's stack has no room
             self._engine.stop()
             work()
         finally:

@@ -122,18 +122,18 @@ def test_every_level_of_a_canvas_reaches_the_surface(pico):
     printed = pico.run(
         """
 class Surface:
-    width, height = 65, 17
+    width, height = 65, 33
     def blit(self, data): print(bytes(data).hex())
     def show(self): pass
 canvas = Canvas(Surface())
-for at in range(65 * 17):
+for at in range(65 * 33):
     canvas.native[at] = at * 2731 & 0xFFFF
 canvas.show(); canvas.show()
 """,
         exact=False,
     )
     wanted = bytearray()
-    for pixel in (at * 2731 & 0xFFFF for at in range(65 * 17)):
+    for pixel in (at * 2731 & 0xFFFF for at in range(65 * 33)):
         red, green, blue = pixel >> 11, (pixel >> 5) & 63, pixel & 31
         wanted.extend((red * 33 // 4, green * 65 // 16, blue * 33 // 4))
     assert printed.split() == [wanted.hex()] * 2

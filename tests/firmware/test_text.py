@@ -101,7 +101,9 @@ def allocated(steps):
 with {surface} as surface:
     steps = Scroller(Canvas(surface, fonts.SMALL), "21°C", 0)
     next(steps)
-    print(allocated(steps), surface[26, 0] != surface[0, 0])
+    size = allocated(steps)
+    white = [surface[x, y] in (255, (255, 255, 255)) for x in range(32) for y in range(8)]
+    print(size, sum(white) > 10)
 """
     with pico.slow_pio():
         assert pico.run(script, exact=False) == "0 True\n"
